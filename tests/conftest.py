@@ -1,0 +1,36 @@
+"""Fixtures that give a test real servers to itself.
+
+Valkey starts in milliseconds, so each test has a new one and inherits no key, ACL user, setting or
+client. PostgreSQL takes a second, so each test process has one server and each test a new database.
+"""
+
+import pytest
+
+from tests.support.servers import postgres_server, redis_server
+
+
+@pytest.fixture
+def redis_url():
+    """The admin URL of an empty server."""
+    with redis_server() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with postgres_server() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    """The `postgresql://` URL of an empty database."""
+    url = postgres.create_database()
+    yield url
+    postgres.drop_database(url)
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request):
+    """Runs a test on both stores: None stands for SQLite."""
+    return request.getfixturevalue("postgres_url") if request.param == "postgresql" else None
