@@ -1,0 +1,204 @@
+"""What services tell each other. Not public: participants and operators read notices instead.
+
+Events flow down one chain, intake to matching to settlement and on to its readers. Each service
+passes on what it does not consume, so those readers see everything in one order. Intake gives each
+input an `id`, and later events name an instruction or a command by it.
+"""
+
+from datetime import date, datetime
+from typing import Literal
+
+from bookentry_contracts.codes import Phase, Priority, Procedure, Status
+from bookentry_contracts.commands import Command
+from bookentry_contracts.instructions import Instruction
+from bookentry_contracts.queries import Query
+from bookentry_contracts.reference import CalendarDay, Parameters, Participant, Security
+from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.transactions import Movement, Shortfall, Transaction
+from bookentry_contracts.values import Message
+
+
+class Event(Message):
+    #: Business time.
+    at: datetime
+
+
+# From intake
+
+
+class Input(Event):
+    id: int
+    #: Whose stream it came on: a participant's code, or "operator".
+    origin: str
+    message_id: str | None = None
+
+
+class Accepted(Input):
+    instruction: Instruction
+    #: B-VAL-11: the day on which it counts as received.
+    received_on: date
+    priority: Priority
+    #: Same-day business after the cut-off.
+    late: bool | None = None
+    #: The id of the instruction that it cites.
+    original: int | None = None
+
+    @property
+    def must_cover(self) -> bool:
+        """B-VAL-11: late ordinary business stands only if it covers a shortfall."""
+        return bool(self.late) and not self.priority.special_hours
+
+
+class Rejected(Input):
+    """An instruction refused on receipt, with what could be read of it."""
+
+    refusal: Refusal
+    #: The participant who is told, if there is one.
+    owner: str | None = None
+    sender: str | None = None
+    number: int | None = None
+    code: str | None = None
+    reference: str | None = None
+
+
+class Repeated(Input):
+    first: int
+
+
+class Asked(Input):
+    query: Query
+
+
+class Declined(Input):
+    """A command or query refused on receipt."""
+
+    command: str | None = None
+    #: The command as sent, if it could be read.
+    record: Command | None = None
+    refusal: Refusal
+
+
+class Commanded(Input):
+    command: Command
+    #: The id of the instruction that the command names.
+    instruction: int | None = None
+
+
+class CommandEnded(Event):
+    command: int
+    done: bool
+    reason: str
+
+
+class PhaseBegan(Event):
+    phase: Phase
+
+
+class TimeReached(Event):
+    """A time that some instruction named has come."""
+
+
+class ParticipantChanged(Event):
+    participant: Participant
+
+
+class SecurityChanged(Event):
+    security: Security
+
+
+class CalendarChanged(Event):
+    day: CalendarDay
+
+
+class ParametersChanged(Event):
+    parameters: Parameters
+
+
+# From matching
+
+
+class Difference(Message):
+    field: str
+    ours: str
+    theirs: str
+
+
+class Unmatched(Event):
+    instruction: int
+    #: How the counterparty's nearest instruction differs.
+    differences: tuple[Difference, ...] = ()
+
+
+class UnmatchedOnCondition(Event):
+    """An unmatched half that settlement may still refuse."""
+
+    half: Accepted
+    differences: tuple[Difference, ...] = ()
+
+
+class Matched(Event):
+    """Both halves of a transaction, each with the agreed terms, or its only instruction."""
+
+    halves: tuple[Accepted, ...]
+
+
+class Withdrawn(Event):
+    """An instruction ended without becoming a transaction."""
+
+    instruction: int
+    status: Literal[Status.CANCELLED, Status.LAPSED]
+    rule: str
+    reason: str
+
+
+class CancellationForwarded(Event):
+    cancellation: int
+    original: int
+
+
+class CancellationRecorded(Event):
+    cancellation: int
+    #: The counterparty's instruction, while its own cancellation is still needed.
+    awaiting: int | None = None
+
+
+# From settlement
+
+
+class RejectedLater(Event):
+    """An accepted instruction refused for something only settlement knows."""
+
+    instruction: int
+    refusal: Refusal
+
+
+class Unsettled(Event):
+    """A transaction is future, waiting or pending, or has ended without settling."""
+
+    transaction: Transaction
+    status: Status
+    rule: str
+    reason: str
+    shortfalls: tuple[Shortfall, ...] = ()
+
+
+class Settled(Event):
+    transaction: Transaction
+    procedure: Procedure
+
+
+class Posted(Event):
+    """Movements that belong to no transaction, such as funding."""
+
+    reason: str
+    movements: tuple[Movement, ...]
+
+
+class ShortfallsProjected(Event):
+    """B-AUC-1: what will be missing in the final cycle."""
+
+    shortfalls: tuple[Shortfall, ...]
+
+
+class StatementsDue(Event):
+    stage: Literal["final_cycle", "close"]

@@ -1,0 +1,14 @@
+"""The request to cancel an earlier instruction (B-TX-16)."""
+
+from typing import ClassVar, Literal
+
+from bookentry_contracts.codes import TransactionCode
+from bookentry_contracts.instructions.shapes import Citing
+from bookentry_contracts.values import Day
+
+
+class Cancellation(Citing):
+    cancellable: ClassVar = False
+
+    code: Literal[TransactionCode.CANCELLATION] = TransactionCode.CANCELLATION
+    trade_date: Day | None = None

@@ -1,0 +1,197 @@
+"""What the depository writes to a participant's or the operator's notices stream.
+
+A stream entry's id is `<n>-0`, where n counts that stream's notices from 1 without gaps. A notice
+shows the reader's own accounts and amounts, never a counterparty's.
+"""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter
+
+from bookentry_contracts.codes import Phase, Procedure, Status
+from bookentry_contracts.events import Difference
+from bookentry_contracts.values import Message
+
+
+class Outbound(Message):
+    # A later release may add fields, and a reader built on this one must go on working.
+    model_config = ConfigDict(extra="ignore")
+
+
+class BaseNotice(Outbound):
+    type: str
+    version: Literal[1] = 1
+    at: datetime
+    message_id: str | None = None
+
+
+class Entry(Outbound):
+    """A balance, or a change to one: positive is a credit."""
+
+    account: str
+    asset: str
+    quantity: Decimal
+    #: What the quantity is blocked for, if it is.
+    blocked: str | None = None
+
+
+class Short(Outbound):
+    """Something a transaction lacks. Account and size are given only for the reader's own."""
+
+    participant: str
+    asset: str
+    account: str | None = None
+    missing: Decimal | None = None
+
+
+class StatusNotice(BaseNotice):
+    type: Literal["status"] = "status"
+    sender: str | None = None
+    year: int | None = None
+    number: int | None = None
+    code: str | None = None
+    reference: str | None = None
+    status: Status
+    rule: str | None = None
+    reason: str
+    field: str | None = None
+    value: str | None = None
+    differences: tuple[Difference, ...] | None = None
+    transaction: str | None = None
+    counterparty: str | None = None
+    procedure: Procedure | None = None
+    short: tuple[Short, ...] | None = None
+    #: What the transaction moves on the reader's accounts. It has moved only if the status is settled.
+    entries: tuple[Entry, ...] | None = None
+
+
+class Allegement(BaseNotice):
+    """A counterparty's instruction names the reader and has no match; or has ended without one."""
+
+    type: Literal["allegement"] = "allegement"
+    counterparty: str
+    year: int
+    number: int
+    withdrawn: bool = False
+    #: The counterparty's terms as it stated them, without its accounts and references.
+    terms: dict[str, str]
+
+
+class PostingNotice(BaseNotice):
+    """A movement outside any transaction."""
+
+    type: Literal["posting"] = "posting"
+    reason: str
+    entries: tuple[Entry, ...]
+
+
+class ShortfallNotice(BaseNotice):
+    type: Literal["shortfall"] = "shortfall"
+    reason: str
+    short: tuple[Short, ...]
+
+
+class StatementLine(Outbound):
+    at: datetime
+    account: str
+    asset: str
+    quantity: Decimal
+    blocked: str | None = None
+    status: Status
+    reason: str
+    transaction: str | None = None
+    code: str | None = None
+    number: int | None = None
+    reference: str | None = None
+    counterparty: str | None = None
+
+
+class Statement(BaseNotice):
+    """One page of the day's statement (B-REP-2). One at the close replaces the earlier one."""
+
+    type: Literal["statement"] = "statement"
+    day: date
+    stage: Literal["final_cycle", "close"]
+    page: int
+    last_page: bool
+    balances: tuple[Entry, ...] = ()
+    movements: tuple[StatementLine, ...] = ()
+    unsettled: tuple[StatementLine, ...] = ()
+
+
+class Result(BaseNotice):
+    """How a command ended, or why a command or query was refused."""
+
+    type: Literal["result"] = "result"
+    command: str | None = None
+    done: bool
+    rule: str | None = None
+    reason: str
+    field: str | None = None
+    value: str | None = None
+
+
+class Step(Outbound):
+    at: datetime
+    status: Status
+    reason: str
+
+
+class InstructionState(Outbound):
+    #: Pass as `before` to get the next page.
+    cursor: int
+    sender: str | None = None
+    year: int
+    number: int | None = None
+    status: Status
+    rule: str | None = None
+    reason: str
+    transaction: str | None = None
+    instruction: dict[str, Any] | None = None
+    history: tuple[Step, ...]
+
+
+class StatusAnswer(BaseNotice):
+    type: Literal["instructions"] = "instructions"
+    instructions: tuple[InstructionState, ...]
+    more: bool
+
+
+class BalancesAnswer(BaseNotice):
+    type: Literal["balances"] = "balances"
+    balances: tuple[Entry, ...]
+    last_page: bool
+
+
+class ClockAnswer(BaseNotice):
+    type: Literal["clock"] = "clock"
+    phase: Phase
+
+
+class Resent(BaseNotice):
+    type: Literal["resent"] = "resent"
+    position: int
+    notice: dict[str, Any]
+
+
+Notice = Annotated[
+    StatusNotice
+    | Allegement
+    | PostingNotice
+    | ShortfallNotice
+    | Statement
+    | Result
+    | StatusAnswer
+    | BalancesAnswer
+    | ClockAnswer
+    | Resent,
+    Field(discriminator="type"),
+]
+
+_NOTICE: TypeAdapter[Notice] = TypeAdapter(Notice, config=ConfigDict(defer_build=True))
+
+
+def read_notice(raw: bytes | str) -> Notice:
+    return _NOTICE.validate_json(raw)

@@ -1,0 +1,55 @@
+"""Questions (B-REP-1). They travel in order with instructions, so an answer reflects all sent before.
+
+A participant is answered about its own business only. The operator may name any participant, or none
+to mean all. A query's `message_id` is echoed in the answer and may be used again.
+"""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from bookentry_contracts.codes import Status
+from bookentry_contracts.instructions.shapes import Inbound
+from bookentry_contracts.values import Number, ParticipantCode, Whole, Year
+
+PAGE = 500
+Cursor = Annotated[int, Whole(0, 2**53)]
+
+
+class BaseQuery(Inbound):
+    query: str
+    participant: ParticipantCode | None = None
+
+
+class StatusQuery(BaseQuery):
+    """A page of instructions, newest first."""
+
+    query: Literal["status"] = "status"
+    number: Number | None = None
+    year: Year | None = None
+    status: Status | None = None
+    before: Cursor | None = None
+    limit: Annotated[int, Whole(1, PAGE)] = 100
+
+
+class BalancesQuery(BaseQuery):
+    query: Literal["balances"] = "balances"
+
+
+class ClockQuery(BaseQuery):
+    query: Literal["clock"] = "clock"
+
+
+class ResendQuery(BaseQuery):
+    """Notices that have left the capped stream, from the one after `after`."""
+
+    query: Literal["resend"] = "resend"
+    after: Cursor
+    limit: Annotated[int, Whole(1, PAGE)] = 100
+
+
+Query = Annotated[StatusQuery | BalancesQuery | ClockQuery | ResendQuery, Field(discriminator="query")]
+
+QUERIES: dict[str, type[Query]] = {
+    model.model_fields["query"].default: model for model in get_args(get_args(Query)[0])
+}

@@ -1,0 +1,33 @@
+"""The names of streams and Redis users."""
+
+OPERATOR = "operator"
+COMMANDS = "commands"
+#: The one field of an entry on an intake, command or notices stream.
+FIELD = "message"
+
+ORDERED = "bonds:ordered"
+MATCHED = "bonds:matched"
+SETTLED = "bonds:settled"
+
+_USER_PREFIX = "participant-"
+
+
+def intake(origin: str) -> str:
+    return COMMANDS if origin == OPERATOR else f"intake:{origin}"
+
+
+def origin_of(stream: str) -> str:
+    return OPERATOR if stream == COMMANDS else stream.removeprefix("intake:")
+
+
+def notices(reader: str) -> str:
+    return f"notices:{reader}"
+
+
+def user(participant: str) -> str:
+    return _USER_PREFIX + participant
+
+
+def origin_of_user(name: str | None) -> str:
+    """Whose streams a Redis user works on. Anyone who is no participant is the operator."""
+    return name.removeprefix(_USER_PREFIX) if name and name.startswith(_USER_PREFIX) else OPERATOR

@@ -1,0 +1,52 @@
+"""A transaction as settlement books it: who takes part and what moves."""
+
+from datetime import date, time
+from decimal import Decimal
+
+from bookentry_contracts.codes import Priority, TransactionCode
+from bookentry_contracts.values import Message
+
+
+class Movement(Message):
+    """A quantity of one ISIN or currency going from one account to another.
+
+    `giver` and `taker` are the participants behind the accounts; a contra account has none. A bucket
+    names a blocked part of a balance; without one, the free part is meant.
+    """
+
+    asset: str
+    quantity: Decimal
+    source: str
+    target: str
+    giver: str | None = None
+    taker: str | None = None
+    source_bucket: str | None = None
+    target_bucket: str | None = None
+
+
+class Party(Message):
+    participant: str
+    #: Intake's id of the party's instruction.
+    instruction: int
+
+
+class Transaction(Message):
+    id: str
+    code: TransactionCode
+    value_date: date
+    value_time: time | None = None
+    priority: Priority
+    parties: tuple[Party, ...]
+    movements: tuple[Movement, ...]
+
+
+def transaction_id(value_date: date, number: int) -> str:
+    """B-MAT-4: transactions are numbered per value date."""
+    return f"{value_date.isoformat().replace('-', '')}-{number}"
+
+
+class Shortfall(Message):
+    participant: str
+    account: str
+    asset: str
+    missing: Decimal
