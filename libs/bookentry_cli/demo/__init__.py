@@ -1,0 +1,10 @@
+"""A made-up but lifelike week of government bond settlement, written as a scenario folder.
+
+`market` says who trades what, and `week` how much of each kind of business a day has. The kinds are small
+functions in `trading` (settles at once), `queues` (settles after a wait) and `incidents` (never settles).
+Each writes its rows through the `desk` and keeps the `book`, so that only the fails that are meant happen.
+"""
+
+from bookentry_cli.demo.week import write_week
+
+__all__ = ["write_week"]

@@ -1,0 +1,55 @@
+"""Writes the market and the script as the CSV files of a scenario folder."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from bookentry_cli.demo.market import DEBT_OFFICE, PARTICIPANTS, SECURITIES, Bank, Position, Security
+from bookentry_cli.demo.script import Cell, Row, Script
+
+
+def write_folder(
+    folder: Path, cash: Mapping[Bank, Decimal], holdings: Mapping[Position, Decimal], script: Script
+) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    _write_table(
+        folder / "participants.csv",
+        [{"code": b.code, "name": b.name, "cash": cash[b], "role": b.role} for b in PARTICIPANTS],
+    )
+    _write_table(folder / "securities.csv", [_security_row(security) for security in SECURITIES])
+    _write_table(
+        folder / "holdings.csv",
+        [{"account": p.account, "isin": p.security.isin, "nominal": held} for p, held in holdings.items()],
+    )
+    _write_table(folder / "instructions.csv", script.instruction_rows())
+    _write_table(folder / "commands.csv", script.command_rows())
+
+
+def _security_row(security: Security) -> Row:
+    # Rate and price go as text because, unlike money, they have more than two decimals.
+    return {
+        "isin": security.isin,
+        "name": security.name,
+        "issuer": DEBT_OFFICE.code,
+        "kind": "bill" if security.rate is None else "fixed",
+        "issue_date": security.issue_date,
+        "maturity": security.maturity,
+        "rate": None if security.rate is None else str(security.rate),
+        "price": str(security.dirty_price),
+    }
+
+
+def _write_table(path: Path, rows: Sequence[Row]) -> None:
+    """The columns are those the rows use, so a new kind of business brings its own."""
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    with path.open("w", newline="", encoding="utf-8") as file:
+        table = csv.DictWriter(file, columns, lineterminator="\n")
+        table.writeheader()
+        table.writerows({column: _text(cell) for column, cell in row.items()} for row in rows)
+
+
+def _text(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    return f"{cell:.2f}" if isinstance(cell, Decimal) else str(cell)
