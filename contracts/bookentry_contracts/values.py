@@ -64,7 +64,7 @@ class Temporal(Shaped):
         return core.json_or_python_schema(from_text, from_value, serialization=self._serializer())
 
     def _serializer(self) -> Any:
-        return core.simple_ser_schema(self.parser()["type"])  # type: ignore[arg-type]
+        return core.simple_ser_schema(self.parser()["type"])
 
 
 def _as_iso_text(value: object) -> object:

@@ -1,0 +1,1 @@
+"""Participants, securities, calendars and parameters, as each service sees them."""

@@ -1,0 +1,59 @@
+"""Balances that change only by balanced, all-or-nothing postings."""
+
+from collections.abc import Callable, Container, MutableMapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from bookentry_ledger import journal
+from bookentry_ledger.moves import ZERO, Effects, Move, Position, net
+
+
+class Posting(NamedTuple):
+    reference: str
+    moves: Sequence[Move]
+
+
+class Ledger:
+    """Only contra accounts, which stand for the world outside, may go negative. Zeros are not kept."""
+
+    def __init__(
+        self,
+        balances: MutableMapping[Position, Decimal],
+        contra_accounts: Container[str],
+        head: journal.Head,
+        record: Callable[[journal.Entry], None],
+    ) -> None:
+        self.balances = balances
+        self._contra_accounts = contra_accounts
+        self._head = head
+        self._record = record
+
+    def balance(self, position: Position) -> Decimal:
+        return self.balances.get(position, ZERO)
+
+    def shortfalls(self, effects: Effects) -> Effects:
+        """How much each position lacks for these effects."""
+        return {
+            position: -after
+            for position, change in effects.items()
+            if change < 0
+            and (after := self.balance(position) + change) < 0
+            and position.account not in self._contra_accounts
+        }
+
+    def post(self, at: datetime, postings: Sequence[Posting]) -> Effects:
+        """Post all as one batch, which must be covered on its net effect. Returns that effect."""
+        effects = net([move for posting in postings for move in posting.moves])
+        if lacking := self.shortfalls(effects):
+            raise AssertionError(f"a posting would overdraw {lacking}")
+        for position, change in effects.items():
+            if after := self.balance(position) + change:
+                self.balances[position] = after
+            else:
+                self.balances.pop(position, None)
+        batch = self._head.number + 1
+        for reference, moves in postings:
+            if moves:
+                self._record(journal.append(self._head, batch, at, reference, moves))
+        return effects
