@@ -1,0 +1,153 @@
+"""State that is stored with each commit, and looks to the rules like plain mappings and objects.
+
+* `Tracked` holds live work wholly in memory and writes what changed. After changing a value in
+  place, assign it again. Its order is not kept across a restart: sort before iterating.
+* `Archive` holds history, which is never loaded whole; it is fetched by key.
+* `single` is one mutable object.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, MutableMapping, ValuesView
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter
+from sqlalchemy import Connection, select
+
+from bookentry_runtime.store import Store, chunks, table_of
+from bookentry_runtime.tables import Document, State
+
+K = TypeVar("K")
+V = TypeVar("V")
+_adapters: dict[Any, TypeAdapter[Any]] = {}
+
+
+def adapter(kind: Any) -> TypeAdapter[Any]:
+    if kind not in _adapters:
+        _adapters[kind] = TypeAdapter(kind)
+    return _adapters[kind]
+
+
+def _dump(kind: TypeAdapter[V], value: V) -> str:
+    return kind.serializer.to_json(value, exclude_none=True).decode()
+
+
+class Tracked(MutableMapping[K, V]):
+    def __init__(self, items: Iterable[tuple[K, V]]) -> None:
+        self._items = dict(items)
+        #: Each key touched since the last flush, and whether it was stored then.
+        self._touched: dict[K, bool] = {}
+        # The dict's own method, for the hottest path of every service.
+        self.get = self._items.get  # type: ignore[method-assign]
+
+    def __getitem__(self, key: K) -> V:
+        return self._items[key]
+
+    def __setitem__(self, key: K, value: V) -> None:
+        if key not in self._touched:
+            self._touched[key] = key in self._items
+        self._items[key] = value
+
+    def __delitem__(self, key: K) -> None:
+        del self._items[key]
+        self._touched.setdefault(key, True)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def values(self) -> ValuesView[V]:
+        return self._items.values()
+
+    def keep_in(
+        self,
+        store: Store,
+        model: Any,
+        row: Callable[[K, V], tuple[Any, ...]],
+        primary_key: Callable[[K], tuple[Any, ...]],
+    ) -> "Tracked[K, V]":
+        """An item that comes and goes between two commits is never written."""
+
+        def flush() -> None:
+            if not self._touched:
+                return
+            items, touched = self._items, self._touched.items()
+            store.delete(model, [primary_key(key) for key, stored in touched if stored and key not in items])
+            store.replace(model, [row(key, items[key]) for key, stored in touched if stored and key in items])
+            store.insert(
+                model, [row(key, items[key]) for key, stored in touched if not stored and key in items]
+            )
+            self._touched.clear()
+
+        store.on_flush(flush)
+        return self
+
+
+def read_documents(connection: Connection, model: type[Document], kind: Any) -> Iterator[tuple[str, Any]]:
+    codec, table = adapter(kind), table_of(model)
+    return (
+        (key, codec.validate_json(body))
+        for key, body in connection.execute(select(table).order_by(table.c.key))
+    )
+
+
+def documents(store: Store, model: type[Document], key: Callable[[str], K], kind: Any) -> Tracked[K, Any]:
+    """A table of documents of one kind. `key` turns a stored key back into the mapping's."""
+    codec = adapter(kind)
+    tracked = Tracked((key(name), value) for name, value in read_documents(store.connection, model, kind))
+    return tracked.keep_in(store, model, lambda k, value: (str(k), _dump(codec, value)), lambda k: (str(k),))
+
+
+def single(store: Store, name: str, kind: type[V], initial: Callable[[], V] | None = None) -> V:
+    codec, table = adapter(kind), table_of(State)
+    stored = store.read(select(table.c.body).where(table.c.key == name)).scalar()
+    value: V = (initial or kind)() if stored is None else codec.validate_json(stored)
+
+    def flush() -> None:
+        nonlocal stored
+        if (body := _dump(codec, value)) != stored:
+            store.replace(State, [(name, body)])
+            stored = body
+
+    store.on_flush(flush)
+    return value
+
+
+class Archive(Generic[V]):
+    def __init__(self, store: Store, model: type[Document], kind: Any) -> None:
+        self._store, self._model, self._codec = store, model, adapter(kind)
+        self._fetched: dict[str, V | None] = {}
+        self._changed: dict[str, V] = {}
+        store.on_flush(self._flush)
+
+    def preload(self, keys: Iterable[str]) -> None:
+        """Fetch in one query what is about to be asked for."""
+        table = table_of(self._model)
+        for chunk in chunks([key for key in keys if key not in self._fetched]):
+            self._fetched.update(dict.fromkeys(chunk))
+            for key, body in self._store.read(select(table).where(table.c.key.in_(chunk))):
+                self._fetched[key] = self._codec.validate_json(body)
+
+    def get(self, key: str, /) -> V | None:
+        if key in self._changed:
+            return self._changed[key]
+        if key not in self._fetched:
+            self.preload([key])
+        return self._fetched[key]
+
+    def __setitem__(self, key: str, value: V, /) -> None:
+        self._changed[key] = value
+
+    def _flush(self) -> None:
+        new: list[tuple[str, str]] = []
+        known: list[tuple[str, str]] = []
+        for key, value in self._changed.items():
+            absent = self._fetched.get(key, value) is None
+            (new if absent else known).append((key, _dump(self._codec, value)))
+        self._store.insert(self._model, new)
+        self._store.replace(self._model, known)
+        self._changed.clear()
+        self._fetched.clear()

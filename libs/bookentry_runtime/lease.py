@@ -1,0 +1,84 @@
+"""One writer per store (guarantee 4).
+
+The writer's heartbeat is a counter, and a standby times its standstill by its own clock, so no two
+clocks are compared. Safety does not rest on that timing: a takeover raises the token, and every
+commit checks the token inside its own transaction.
+"""
+
+import logging
+import threading
+import time
+
+from sqlalchemy import Connection, Engine, select, update
+from sqlalchemy.exc import SQLAlchemyError
+from sqlmodel import col
+
+from bookentry_runtime.tables import Writer
+
+log = logging.getLogger(__name__)
+_BEATS_PER_LEASE = 4
+
+
+class FencedError(Exception):
+    """Another instance has taken over."""
+
+
+class Lease:
+    def __init__(self, engine: Engine, instance: str, seconds: float) -> None:
+        self._engine = engine
+        self._instance = instance
+        self._seconds = seconds
+        self._token: int | None = None
+        self._has_held = False
+        self._seen: tuple[int, int] | None = None
+        self._seen_at = 0.0
+        self._stop_beating = threading.Event()
+        self.lost = False
+
+    def acquire(self) -> bool:
+        """Take the lease if it is free, still ours, left by our previous life, or silent for too long."""
+        with self._engine.connect() as connection:
+            query = select(col(Writer.instance), col(Writer.token), col(Writer.beat))
+            instance, token, beat = connection.execute(query).one()
+            if (token, beat) != self._seen:
+                self._seen, self._seen_at = (token, beat), time.monotonic()
+            ours = token == self._token or (instance == self._instance and not self._has_held)
+            if not (instance is None or ours or time.monotonic() - self._seen_at >= self._seconds):
+                return False
+            unchanged = update(Writer).where(col(Writer.token) == token)
+            if not connection.execute(unchanged.values(instance=self._instance, token=token + 1)).rowcount:
+                return False
+        self._token, self._has_held, self.lost = token + 1, True, False
+        return True
+
+    def check(self, connection: Connection) -> None:
+        """Inside a transaction, this also holds off a takeover until it ends."""
+        beat = update(Writer).where(col(Writer.token) == self._token).values(beat=Writer.beat + 1)
+        if not connection.execute(beat).rowcount:
+            self.lost = True
+            raise FencedError
+
+    def start_beating(self) -> None:
+        """On a thread of its own, so that a long netting cycle is not mistaken for a death."""
+        self._stop_beating = threading.Event()
+        threading.Thread(target=self._beat, args=(self._stop_beating,), daemon=True).start()
+
+    def stop_beating(self) -> None:
+        self._stop_beating.set()
+
+    def _beat(self, stop: threading.Event) -> None:
+        pause = self._seconds / _BEATS_PER_LEASE
+        while not stop.is_set():
+            try:
+                with self._engine.connect() as connection:
+                    while not stop.wait(pause):
+                        self.check(connection)
+            except FencedError:
+                return
+            except SQLAlchemyError as error:
+                log.debug("heartbeat failed: %s", error)
+                stop.wait(pause)
+
+    def release(self) -> None:
+        with self._engine.connect() as connection:
+            connection.execute(update(Writer).where(col(Writer.token) == self._token).values(instance=None))

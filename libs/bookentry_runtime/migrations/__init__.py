@@ -1,0 +1,53 @@
+"""Brings a store up to date with Alembic.
+
+A store has two branches of revisions: the runtime's, here, and its service's, in that service's
+`migrations` folder. A released revision is never edited.
+"""
+
+from pathlib import Path
+
+import sqlalchemy as sa
+from alembic import command, op
+from alembic.config import Config
+from alembic.util import CommandError
+
+from bookentry_runtime.database import begin_writing, is_postgres
+
+_HERE = Path(__file__).parent
+
+
+class UnknownFormatError(Exception):
+    pass
+
+
+def migrate(engine: sa.Engine, service: str, revisions: Path) -> None:
+    config = Config()
+    config.set_main_option("script_location", str(_HERE).replace("%", "%%"))
+    config.set_main_option("path_separator", "newline")
+    config.set_main_option("version_locations", f"{_HERE / 'versions'}\n{revisions}".replace("%", "%%"))
+    with engine.connect() as connection:
+        begin_writing(connection)
+        if is_postgres(connection):
+            # A writer and its standby may start together.
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(service))))
+            if not sa.inspect(connection).has_schema(service):
+                connection.execute(sa.schema.CreateSchema(service))
+        config.attributes["connection"] = connection
+        try:
+            command.upgrade(config, "heads")
+        except CommandError as error:
+            raise UnknownFormatError(
+                f"the {service} store was written by a later release: {error}"
+            ) from error
+        connection.exec_driver_sql("COMMIT")
+
+
+def create_documents(*names: str) -> None:
+    """For revisions: tables in the shape of `Document`."""
+    for name in names:
+        op.create_table(
+            name,
+            sa.Column("key", sa.String, primary_key=True),
+            sa.Column("body", sa.String, nullable=False),
+            sqlite_with_rowid=False,
+        )

@@ -1,0 +1,83 @@
+"""The entry point of a service's process: `python -m bookentry_<service> [TASK [ARGUMENT...]]`.
+
+Without a task it serves. A task reads the store and exits, whether or not the service is running.
+"""
+
+import asyncio
+import gc
+import logging
+import resource
+import sys
+from collections.abc import Callable, Mapping
+from typing import NoReturn
+
+from pydantic import ValidationError
+from pydantic_settings import SettingsError
+from sqlalchemy import Connection, inspect
+from sqlalchemy.exc import OperationalError
+
+from bookentry_runtime.database import open_engine, snapshot, sqlite_path
+from bookentry_runtime.service import Service
+from bookentry_runtime.settings import Settings
+
+Task = Callable[..., int]
+BAD_SETTINGS = 2
+_OPEN_FILES = 4096
+
+
+def main(kind: type[Service], tasks: Mapping[str, Task] | None = None) -> NoReturn:
+    settings = _read_settings(kind)
+    logging.basicConfig(level=settings.log_level, format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("alembic").setLevel(logging.WARNING)
+    match sys.argv[1:]:
+        case []:
+            sys.exit(_serve(kind, settings))
+        case [name, *arguments] if tasks and name in tasks:
+            sys.exit(_run_task(kind, settings, lambda connection: tasks[name](connection, *arguments)))
+        case _:
+            _fail(f"{kind.name} has no task {sys.argv[1]!r}")
+
+
+def _fail(reason: str) -> NoReturn:
+    print(reason, file=sys.stderr)
+    sys.exit(BAD_SETTINGS)
+
+
+def _read_settings(kind: type[Service]) -> Settings:
+    try:
+        return kind.settings_type()
+    except ValidationError as error:
+        faults = (f"BOOKENTRY_{'__'.join(map(str, e['loc'])).upper()}: {e['msg']}" for e in error.errors())
+        _fail("\n".join(faults))
+    except SettingsError as error:
+        _fail(f"{error}: {error.__cause__}")
+
+
+def _serve(kind: type[Service], settings: Settings) -> int:
+    from bookentry_runtime.serving import Server  # a task needs no FastStream, which is slow to load
+
+    if not settings.redis_url:
+        _fail("BOOKENTRY_REDIS_URL is not set")
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft < _OPEN_FILES:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(_OPEN_FILES, hard), hard))
+    # A batch makes many short-lived objects and few cycles; the default would scan them again and again.
+    gc.set_threshold(100_000, 20, 100)
+    server = Server(kind, settings)
+    asyncio.run(server.app.run())
+    if server.failure:
+        logging.critical("%s has stopped", kind.name, exc_info=server.failure)
+        return 1
+    return 0
+
+
+def _run_task(kind: type[Service], settings: Settings, task: Callable[[Connection], int]) -> int:
+    if not (settings.database_url or sqlite_path(settings, kind.name).exists()):
+        _fail(f"{settings.data} holds no {kind.name} store")
+    try:
+        with snapshot(open_engine(settings, kind.name)) as connection:
+            if not inspect(connection).has_table("writer"):
+                _fail(f"the database holds no {kind.name} store")
+            return task(connection)
+    except OperationalError as error:
+        _fail(f"the {kind.name} store cannot be read: {error.orig}")

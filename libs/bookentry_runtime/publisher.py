@@ -1,0 +1,126 @@
+"""Publish: keeps each outgoing Redis stream a gapless copy of the tail of the outbox (guarantee 3).
+
+An entry's id is the number of its last message, so publishing again doubles nothing. Between
+services an entry is a whole run; for outsiders it is one plain message. Readers of a feed announce
+their positions in a hash. The feed is trimmed behind the slowest, and rebuilt from SQL if one of them
+needs what Redis no longer has.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from redis.asyncio import Redis
+from redis.asyncio.client import Pipeline
+
+from bookentry_contracts.streams import FIELD
+from bookentry_runtime.outbox import Run, stored_runs
+from bookentry_runtime.worker import Worker
+
+_RUNS_PER_TRIP = 50
+_APPENDED = -1
+
+_TOP = """
+local function number(entry) return entry and tonumber(string.match(entry[1], '%d+')) or 0 end
+local top = number(redis.call('XREVRANGE', KEYS[1], '+', '-', 'COUNT', 1)[1])
+"""
+# One script call for a run is about 40% quicker than pipelined XADDs. Returns the stream's top instead
+# of appending if that would leave a gap; `may_start` lets an empty stream begin anywhere.
+_APPEND = f"""{_TOP}
+local first, last, may_start, kept, text = tonumber(ARGV[1]), tonumber(ARGV[2]), ARGV[3], ARGV[4], ARGV[5]
+if first > top + 1 and not (top == 0 and may_start == '1') then return top end
+if kept == '' then
+  if last > top then redis.call('XADD', KEYS[1], ARGV[2] .. '-0', 'first', ARGV[1], 'events', text) end
+elseif last > top then
+  local at = 1
+  for n = first, last do
+    local stop = string.find(text, '\\n', at, true) or #text + 1
+    if n > top then
+      redis.call('XADD', KEYS[1], string.format('%d-0', n), '{FIELD}', string.sub(text, at, stop - 1))
+    end
+    at = stop + 1
+  end
+  redis.call('XTRIM', KEYS[1], 'MAXLEN', '~', kept)
+end
+return {_APPENDED}
+"""
+_EXTENT = f"""{_TOP}
+local oldest = redis.call('XRANGE', KEYS[1], '-', '+', 'COUNT', 1)[1]
+return {{oldest and tonumber(oldest[2][2]) or 0, top}}
+"""
+
+
+class ForeignRedisError(Exception):
+    """Redis holds messages that this store never sent: it belongs to another depository, or a later state."""
+
+
+def positions_key(feed: str) -> str:
+    return f"positions:{feed}"
+
+
+def read_run(feed: str, entry_id: bytes, fields: dict[bytes, bytes]) -> Run:
+    return Run(feed, int(entry_id.split(b"-")[0]), int(fields[b"first"]), fields[b"events"])
+
+
+class Publisher:
+    def __init__(self, redis: Redis, worker: Worker) -> None:
+        self._redis = redis
+        self._worker = worker
+        self._kept = worker.service.notices_kept
+
+    async def publish(self, runs: Sequence[Run]) -> None:
+        for stream, top in (await self._append(runs, may_start=False)).items():
+            await self._refill(stream, top)
+
+    async def restore(self) -> None:
+        """Publish whatever was committed and is not in Redis."""
+        outputs = self._worker.outputs()
+        async with self._redis.pipeline(transaction=False) as pipeline:
+            for stream in outputs:
+                pipeline.eval(f"{_TOP} return top", 1, stream)
+            tops = await pipeline.execute()
+        for (stream, head), top in zip(outputs.items(), tops, strict=True):
+            if top > head:
+                raise ForeignRedisError(f"{stream} is at {top} in Redis but at {head} in the store")
+            if top < head:
+                await self._refill(stream, top)
+
+    async def tend(self, feed: str) -> None:
+        """Serve a reader that is behind what Redis holds, or trim behind the slowest."""
+        async with self._redis.pipeline(transaction=True) as pipeline:
+            pipeline.hvals(positions_key(feed))
+            pipeline.eval(_EXTENT, 1, feed)
+            announced, (first, top) = await pipeline.execute()
+        slowest, head = min(map(int, announced), default=None), self._worker.outbox.position(feed)
+        if slowest is not None and slowest < head and (top == 0 or first > slowest + 1):
+            await self._redis.delete(feed)
+            await self._republish(feed, slowest)
+        elif top < head:
+            await self._refill(feed, top)
+        elif slowest:
+            await self._redis.xtrim(feed, minid=f"{min(slowest, top)}-0", approximate=False)
+
+    async def _refill(self, stream: str, top: int) -> None:
+        """An empty feed gets only its last run: `tend` goes further back if a reader asks."""
+        head = self._worker.outbox.position(stream)
+        await self._republish(stream, top or max(0, head - (self._kept(stream) or 1)))
+
+    async def _republish(self, stream: str, after: int) -> None:
+        await self._append(stored_runs(self._worker.store.connection, stream, after), may_start=True)
+
+    async def _append(self, runs: Iterable[Run], *, may_start: bool) -> dict[str, int]:
+        """Returns the top of each stream that is too far behind to take its runs."""
+        behind: dict[str, int] = {}
+        remaining, started = iter(runs), False
+        while trip := list(islice(remaining, _RUNS_PER_TRIP)):
+            async with self._redis.pipeline(transaction=False) as pipeline:
+                for run in trip:
+                    self._queue(pipeline, run, may_start=may_start and not started)
+                    started = True
+                tops = await pipeline.execute()
+            behind |= {run.stream: top for run, top in zip(trip, tops, strict=True) if top != _APPENDED}
+        return behind
+
+    def _queue(self, pipeline: Pipeline, run: Run, *, may_start: bool) -> None:
+        kept = self._kept(run.stream)
+        text = run.text() if kept else run.payload
+        pipeline.eval(_APPEND, 1, run.stream, run.first, run.last, int(may_start), kept or "", text)

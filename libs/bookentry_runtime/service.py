@@ -1,0 +1,70 @@
+"""What a service gives the runtime: where it reads, what it does with each event, where it writes."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args
+
+from bookentry_contracts.events import Event
+from bookentry_reference.directory import Change, Directory, StoredChange
+from bookentry_runtime.kept import documents
+from bookentry_runtime.outbox import Outbox
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+from bookentry_runtime.tables import Reference
+from bookentry_runtime.wire import write_event
+
+if TYPE_CHECKING:
+    from redis.asyncio import Redis
+
+Fields = Mapping[bytes, bytes]
+E = TypeVar("E", bound=Event)
+
+
+class Service:
+    """Built anew, from its store alone, whenever it starts or a commit fails."""
+
+    name: ClassVar[str]
+    settings_type: ClassVar[type[Settings]] = Settings
+    revisions: ClassVar[Path]
+    #: Other services' streams that it reads. They are numbered, and nothing on them is ever lost.
+    feeds: tuple[str, ...] = ()
+    #: The stream that its own events go to.
+    output: str | None = None
+    #: With a set here, every event it reads is passed on to `output` first, except those in the set.
+    relays_all_but: ClassVar[frozenset[type[Event]] | None] = None
+
+    def __init__(self, store: Store, outbox: Outbox, settings: Any) -> None:
+        self.outbox = outbox
+        self.directory = Directory(documents(store, Reference, str, StoredChange))
+        self.handlers: dict[type[Event], list[Callable[[Any], object]]] = {}
+        for change in get_args(Change):
+            self.on(change, self.directory.apply)
+
+    def on(self, kind: type[E], *handlers: Callable[[E], object]) -> None:
+        """Handlers run in the order given. An event without any is not even parsed."""
+        self.handlers.setdefault(kind, []).extend(handlers)
+
+    def emit(self, event: Event) -> None:
+        assert self.output
+        self.outbox.send(self.output, write_event(event))
+
+    def listens_to(self, feed: str) -> bool:
+        """Asked before each event. While it is false, that feed waits."""
+        return True
+
+    def mailboxes(self) -> Collection[str]:
+        """Streams that outsiders write to. They may hold anything, and are lost with Redis."""
+        return ()
+
+    def receive(self, mailbox: str, entries: Sequence[Fields]) -> None:
+        raise NotImplementedError
+
+    def tick(self) -> None:
+        """Called before each batch, and a few times a second without one."""
+
+    def notices_kept(self, stream: str) -> int | None:
+        """For an outgoing stream that outsiders read, how many messages Redis keeps."""
+        return None
+
+    async def prepare_redis(self, redis: "Redis", *, reconnected: bool) -> None:
+        """Bring Redis in line with what was committed, before it is published."""

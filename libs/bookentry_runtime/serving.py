@@ -1,0 +1,122 @@
+"""A service as a FastStream process, and what it does when something around it fails.
+
+| What failed | What happens |
+|---|---|
+| Redis | The session starts again from the positions in SQL |
+| The database | The worker is rebuilt from its store |
+| The lease | The instance stands by |
+| Anything else | The process logs it and exits with status 1 |
+"""
+
+import asyncio
+import gc
+import logging
+from contextlib import closing, suppress
+
+from faststream import FastStream
+from faststream.redis import RedisBroker
+from redis.exceptions import RedisError
+from sqlalchemy import Engine
+from sqlalchemy.exc import SQLAlchemyError
+
+from bookentry_runtime.database import is_outage, open_engine
+from bookentry_runtime.lease import FencedError, Lease
+from bookentry_runtime.migrations import migrate
+from bookentry_runtime.service import Service
+from bookentry_runtime.session import RedisChangedError, Session
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.worker import Worker
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.25
+#: Every subscriber holds one connection, and there can be a thousand participants.
+_MAX_CONNECTIONS = 2000
+#: Longer than any batch, during which replies wait unread.
+_SOCKET_TIMEOUT_SECONDS = 60
+
+
+class Server:
+    def __init__(self, kind: type[Service], settings: Settings) -> None:
+        assert settings.redis_url
+        self._kind, self._settings = kind, settings
+        self._engine: Engine = open_engine(settings, kind.name)
+        self._lease = Lease(self._engine, settings.instance, settings.lease_seconds)
+        self._migrated = False
+        self._trouble: str | None = None
+        self.failure: BaseException | None = None
+        self._broker = RedisBroker(
+            settings.redis_url.get_secret_value(),
+            max_connections=_MAX_CONNECTIONS,
+            socket_timeout=_SOCKET_TIMEOUT_SECONDS,
+            socket_connect_timeout=3,
+            socket_keepalive=True,
+            graceful_timeout=None,
+            apply_types=False,
+            logger=log,
+            log_level=logging.DEBUG,
+        )
+        self.app = FastStream(
+            self._broker, after_startup=[self._start], on_shutdown=[self._stop], logger=None
+        )
+        self._task: asyncio.Task[None] | None = None
+
+    async def _start(self) -> None:
+        self._task = asyncio.create_task(self._serve())
+        self._task.add_done_callback(self._ended)
+
+    async def _stop(self) -> None:
+        while self._task and not self._task.done():
+            self._task.cancel()
+            await asyncio.wait([self._task], timeout=_RETRY_SECONDS)
+        with suppress(SQLAlchemyError):
+            self._lease.release()
+
+    def _ended(self, task: asyncio.Task[None]) -> None:
+        if not task.cancelled():
+            self.failure = task.exception()
+            self.app.exit()
+
+    async def _serve(self) -> None:
+        while True:
+            try:
+                await self._term()
+            except FencedError:
+                self._report("another instance has taken over")
+            except Exception as error:
+                if not is_outage(error):
+                    raise
+                self._report(f"the database failed: {getattr(error, 'orig', error)}")
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _term(self) -> None:
+        if not self._migrated:
+            migrate(self._engine, self._kind.name, self._kind.revisions)
+            self._migrated = True
+        if not self._lease.acquire():
+            return self._report("standing by: another instance is the writer")
+        self._lease.start_beating()
+        try:
+            with closing(Worker(self._kind, self._settings, self._engine, self._lease)) as worker:
+                gc.freeze()
+                await self._work(worker)
+        finally:
+            self._lease.stop_beating()
+            gc.unfreeze()
+
+    async def _work(self, worker: Worker) -> None:
+        redis = await self._broker.connect()
+        while not self._lease.lost:
+            try:
+                await Session(worker, self._lease, self._broker, redis).run()
+            except (RedisError, RedisChangedError, OSError) as error:
+                self._report(f"lost Redis: {error}")
+                await redis.connection_pool.disconnect()
+            await asyncio.sleep(_RETRY_SECONDS)
+        raise FencedError
+
+    def _report(self, trouble: str) -> None:
+        """Once for each kind of trouble in a row, not at every retry."""
+        if trouble != self._trouble:
+            log.warning("%s: %s", self._kind.name, trouble)
+        self._trouble = trouble

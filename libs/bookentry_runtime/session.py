@@ -1,0 +1,146 @@
+"""The consume-commit-publish loop, for as long as one Redis stays the same.
+
+Rules and SQL run on the event loop's own thread. Nothing else in the process has work to do
+meanwhile, and whatever arrives in that time becomes the next batch.
+"""
+
+import logging
+import time
+import uuid
+from typing import cast
+
+from faststream.redis import RedisBroker
+from redis.asyncio import Redis
+
+from bookentry_runtime.inbox import Inbox
+from bookentry_runtime.lease import FencedError, Lease
+from bookentry_runtime.publisher import Publisher, positions_key, read_run
+from bookentry_runtime.worker import GapError, Worker
+
+log = logging.getLogger(__name__)
+
+EPOCH_KEY = "epoch"
+_TICK_SECONDS = 0.25
+_ENTRIES_PER_MAILBOX = 500
+_RUNS_PER_FEED = 4
+
+# A participant could empty its own mailbox anyway, so it is no record: what is committed is removed.
+_EMPTY_MAILBOX = """
+if redis.call('GET', KEYS[2]) == ARGV[2] then
+  redis.call('XTRIM', KEYS[1], 'MINID', ARGV[1])
+  redis.call('XDEL', KEYS[1], ARGV[1])
+end
+"""
+
+
+class RedisChangedError(Exception):
+    """Redis was wiped, restarted or replaced."""
+
+
+class Session:
+    def __init__(self, worker: Worker, lease: Lease, broker: RedisBroker, redis: Redis) -> None:
+        self._worker, self._service, self._lease = worker, worker.service, lease
+        self._redis = redis
+        self._inbox = Inbox(broker)
+        self._publisher = Publisher(redis, worker)
+        self._epoch = b""
+        self._run_id = ""
+        self._tended_at = 0.0
+        self._stalled: set[str] = set()
+
+    async def run(self) -> None:
+        try:
+            await self._connect()
+            while True:
+                await self._step()
+        finally:
+            await self._inbox.close()
+
+    async def _connect(self) -> None:
+        self._run_id = await self._server_run()
+        self._lease.check(self._worker.store.connection)
+        await self._redis.set(EPOCH_KEY, uuid.uuid4().hex, nx=True)
+        self._epoch = cast(bytes, await self._redis.get(EPOCH_KEY) or b"")
+        self._worker.enter_epoch(self._epoch.decode())
+        self._worker.forget_waiting()
+        self._worker.commit()
+        await self._service.prepare_redis(self._redis, reconnected=True)
+        await self._publisher.restore()
+        await self._tend()
+        log.info("%s is at work", self._service.name)
+
+    async def _step(self) -> None:
+        await self._inbox.wait(_TICK_SECONDS)
+        # Checked after reading, so that nothing from a new Redis is committed under the old epoch.
+        if await self._redis.get(EPOCH_KEY) != self._epoch:
+            raise RedisChangedError("its contents were lost")
+        self._service.tick()
+        taken = self._take_deliveries()
+        self._worker.apply_waiting()
+        runs = self._worker.commit()
+        for stream in list(self._inbox.deliveries):
+            if not (self._worker.waiting(stream) or stream in self._stalled):
+                self._inbox.release(stream)
+        await self._service.prepare_redis(self._redis, reconnected=False)
+        await self._publisher.publish(runs)
+        await self._acknowledge(taken)
+        if time.monotonic() - self._tended_at >= _TICK_SECONDS:
+            await self._tend()
+
+    def _take_deliveries(self) -> dict[str, bytes]:
+        """Returns the last id taken from each mailbox."""
+        taken = {}
+        for stream, delivery in self._inbox.deliveries.items():
+            if delivery.taken:
+                continue
+            delivery.taken = True
+            if stream not in self._service.feeds:
+                self._worker.receive(stream, delivery.entries, delivery.ids[-1].decode())
+                taken[stream] = delivery.ids[-1]
+                continue
+            try:
+                for entry_id, fields in zip(delivery.ids, delivery.entries, strict=True):
+                    self._worker.offer(read_run(stream, entry_id, fields))
+            except GapError as gap:
+                log.debug("waiting for a gap to be filled: %s", gap)
+                self._stalled.add(stream)
+        return taken
+
+    async def _acknowledge(self, taken: dict[str, bytes]) -> None:
+        async with self._redis.pipeline(transaction=False) as pipeline:
+            for mailbox, last_id in taken.items():
+                pipeline.eval(_EMPTY_MAILBOX, 2, mailbox, EPOCH_KEY, last_id, self._epoch)
+            await pipeline.execute()
+
+    async def _tend(self) -> None:
+        if self._lease.lost:
+            raise FencedError
+        if await self._server_run() != self._run_id:
+            raise RedisChangedError("it has restarted")
+        await self._announce_positions()
+        if self._service.output:
+            await self._publisher.tend(self._service.output)
+        await self._subscribe()
+        self._tended_at = time.monotonic()
+
+    async def _announce_positions(self) -> None:
+        """A feed's acknowledgement. It is written only when it differs, to spare Redis an fsync."""
+        for feed in self._service.feeds:
+            position = str(self._worker.position(feed))
+            if await self._redis.hget(positions_key(feed), self._service.name) != position.encode():
+                await self._redis.hset(positions_key(feed), self._service.name, position)
+
+    async def _subscribe(self) -> None:
+        while self._stalled:
+            await self._inbox.unsubscribe(self._stalled.pop())
+        for feed in self._service.feeds:
+            if feed not in self._inbox:
+                await self._inbox.subscribe(feed, f"{self._worker.position(feed)}-0", _RUNS_PER_FEED)
+        for mailbox in self._service.mailboxes():
+            if mailbox not in self._inbox:
+                await self._inbox.subscribe(
+                    mailbox, self._worker.mailbox_position(mailbox), _ENTRIES_PER_MAILBOX
+                )
+
+    async def _server_run(self) -> str:
+        return str((await self._redis.info("server")).get("run_id"))

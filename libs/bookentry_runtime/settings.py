@@ -1,0 +1,37 @@
+"""Settings common to all services, read from `BOOKENTRY_*` environment variables."""
+
+import os
+import socket
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, SecretStr, ValidationInfo, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+_SCHEMES = {
+    "redis_url": ("redis://", "rediss://", "unix://"),
+    "database_url": ("postgresql://", "postgres://"),
+}
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="BOOKENTRY_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True
+    )
+
+    redis_url: SecretStr | None = None
+    #: A PostgreSQL database, in which each service has its own schema. Without it, SQLite in `data`.
+    database_url: SecretStr | None = None
+    data: Path = Path("bookentry-data")
+    #: An instance that finds its own name on the lease is a restart, and need not wait for it to run out.
+    instance: str = Field(default_factory=lambda: f"{socket.gethostname()}:{os.getpid()}")
+    lease_seconds: float = Field(default=5, ge=0.5, le=300)
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    @field_validator(*_SCHEMES)
+    @classmethod
+    def _known_scheme(cls, url: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+        schemes = _SCHEMES[info.field_name or ""]
+        if url and not url.get_secret_value().startswith(schemes):
+            raise ValueError(f"must start with {' or '.join(schemes)}")
+        return url

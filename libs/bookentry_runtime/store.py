@@ -1,0 +1,154 @@
+"""A service's unit of work: whatever is written between two commits is stored together or not at all.
+
+Rows go in by the batch, through SQLAlchemy Core or COPY. The ORM is about eight times slower at that,
+so SQLModel classes describe tables here and are never instantiated.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from sqlalchemy import Column, Connection, Executable, Select, Table, delete, tuple_
+from sqlmodel import SQLModel
+
+from bookentry_runtime.database import begin_writing, is_postgres
+
+Row = Sequence[Any]
+_KEYS_PER_STATEMENT = 5000
+
+
+def table_of(model: type[SQLModel]) -> Table:
+    table: Table = model.__table__  # type: ignore[attr-defined]
+    return table
+
+
+def chunks(items: Sequence[Any], size: int = _KEYS_PER_STATEMENT) -> Iterator[list[Any]]:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, size)):
+        yield chunk
+
+
+def paged(
+    connection: Connection, query: Select[Any], key: Column[Any], after: int = 0, size: int = 1000
+) -> Iterator[Any]:
+    """A long query's rows, in the order of an ascending number, never all in memory."""
+    while True:
+        page = connection.execute(query.where(key > after).order_by(key).limit(size)).all()
+        yield from page
+        if len(page) < size:
+            return
+        after = getattr(page[-1], key.name)
+
+
+class Store:
+    """Rows are tuples in the order of the table's columns."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._postgres = is_postgres(connection)
+        self._writing = False
+        self._flushes: list[Callable[[], None]] = []
+
+    def on_flush(self, flush: Callable[[], None]) -> None:
+        """Have `flush` write what is held back in memory, before each commit."""
+        self._flushes.append(flush)
+
+    def appender(self, model: type[SQLModel]) -> Callable[[Row], None]:
+        """A function that adds one row to a table, at the next commit."""
+        rows: list[Row] = []
+
+        def flush() -> None:
+            self.insert(model, rows)
+            rows.clear()
+
+        self.on_flush(flush)
+        return rows.append
+
+    def read(self, query: Executable) -> Any:
+        return self.connection.execute(query)
+
+    def write(self, statement: Executable) -> None:
+        self._begin()
+        self.connection.execute(statement)
+
+    def insert(self, model: type[SQLModel], rows: Sequence[Row]) -> None:
+        if not rows:
+            return
+        self._begin()
+        table = table_of(model)
+        if self._postgres:
+            driver: Any = self.connection.connection.driver_connection
+            with driver.cursor().copy(f'COPY "{table.name}" ({_columns(table)}) FROM STDIN') as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            self.connection.exec_driver_sql(_insert_sql(table), self._for_sqlite(table, rows))
+
+    def replace(self, model: type[SQLModel], rows: Sequence[Row]) -> None:
+        """Insert rows, in place of any with the same key."""
+        table = table_of(model)
+        if self._postgres:
+            # Deleting and copying is several times quicker than one upsert a row.
+            places = [table.columns.keys().index(key.name) for key in table.primary_key]
+            self.delete(model, [tuple(row[place] for place in places) for row in rows])
+            self.insert(model, rows)
+        elif rows:
+            self._begin()
+            sql = _insert_sql(table).replace("INSERT", "REPLACE")
+            self.connection.exec_driver_sql(sql, self._for_sqlite(table, rows))
+
+    def delete(self, model: type[SQLModel], keys: Sequence[tuple[Any, ...]]) -> None:
+        if not keys:
+            return
+        self._begin()
+        table = table_of(model)
+        columns = list(table.primary_key)
+        if not self._postgres:
+            where = " AND ".join(f'"{column.name}" = ?' for column in columns)
+            self.connection.exec_driver_sql(f'DELETE FROM "{table.name}" WHERE {where}', list(keys))
+        elif len(columns) == 1:
+            sql = f'DELETE FROM "{table.name}" WHERE "{columns[0].name}" = ANY(%s)'
+            self.connection.exec_driver_sql(sql, ([key[0] for key in keys],))
+        else:
+            for chunk in chunks(keys, 500):
+                self.connection.execute(delete(table).where(tuple_(*columns).in_(chunk)))
+
+    def flush(self) -> None:
+        for flush in self._flushes:
+            flush()
+
+    def commit(self, fence: Callable[[Connection], None]) -> None:
+        self.flush()
+        if self._writing:
+            fence(self.connection)
+            self.connection.exec_driver_sql("COMMIT")
+            self._writing = False
+
+    def _begin(self) -> None:
+        if not self._writing:
+            begin_writing(self.connection)
+            self._writing = True
+
+    def _for_sqlite(self, table: Table, rows: Sequence[Row]) -> list[tuple[Any, ...]]:
+        """Dates and times as the text that SQLAlchemy reads back."""
+        dialect = self.connection.dialect
+        converters = [column.type.dialect_impl(dialect).bind_processor(dialect) for column in table.columns]
+        if not any(converters):
+            return [tuple(row) for row in rows]
+        columns = (
+            # Neighbouring rows mostly share their dates and times.
+            map(cache(convert), values) if convert else values
+            for convert, values in zip(converters, zip(*rows, strict=True), strict=True)
+        )
+        return list(zip(*columns, strict=True))
+
+
+@cache
+def _columns(table: Table) -> str:
+    return ", ".join(f'"{column.name}"' for column in table.columns)
+
+
+@cache
+def _insert_sql(table: Table) -> str:
+    return f'INSERT INTO "{table.name}" ({_columns(table)}) VALUES ({", ".join("?" * len(table.columns))})'

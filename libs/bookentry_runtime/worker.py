@@ -1,0 +1,133 @@
+"""Consume and commit: the half of the loop that needs no Redis (guarantee 2).
+
+A batch's state changes, its input positions and its outgoing messages are one SQL transaction. If
+anything fails, memory may be ahead of the store, so the worker is thrown away and built again.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import Engine
+
+from bookentry_runtime.kept import Tracked, documents, single
+from bookentry_runtime.lease import Lease
+from bookentry_runtime.outbox import Outbox, Run
+from bookentry_runtime.service import Fields, Service
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+from bookentry_runtime.tables import Merges, Positions
+from bookentry_runtime.wire import EVENTS
+
+START = "0-0"
+
+
+class GapError(Exception):
+    """A feed skips messages. Its producer will publish them again."""
+
+
+class PoisonError(Exception):
+    """An internal message cannot be applied. Skipping it would corrupt the books (guarantee 6)."""
+
+
+@dataclass
+class Progress:
+    step: int = 0
+    #: The Redis in which `mailboxes` are positions.
+    epoch: str | None = None
+    mailboxes: dict[str, str] = field(default_factory=dict)
+
+
+class Worker:
+    def __init__(self, kind: type[Service], settings: Settings, engine: Engine, lease: Lease) -> None:
+        self._lease = lease
+        self.store = Store(engine.connect())
+        try:
+            self._load(kind, settings)
+        except BaseException:
+            self.close()
+            raise
+
+    def _load(self, kind: type[Service], settings: Settings) -> None:
+        self._progress = single(self.store, "progress", Progress)
+        self._positions: Tracked[str, int] = documents(self.store, Positions, str, int)
+        self._record_merge = self.store.appender(Merges)
+        self.outbox = Outbox(self.store, self._positions)
+        self.service = kind(self.store, self.outbox, settings)
+        self._waiting: dict[str, deque[tuple[int, bytes]]] = {feed: deque() for feed in self.service.feeds}
+
+    def close(self) -> None:
+        self.store.connection.close()
+
+    def position(self, feed: str) -> int:
+        return self._positions.get(feed, 0)
+
+    def outputs(self) -> dict[str, int]:
+        return {stream: head for stream, head in self._positions.items() if stream not in self._waiting}
+
+    def waiting(self, feed: str) -> bool:
+        return bool(self._waiting.get(feed))
+
+    def forget_waiting(self) -> None:
+        for waiting in self._waiting.values():
+            waiting.clear()
+
+    def enter_epoch(self, epoch: str) -> None:
+        """In a new Redis, mailboxes start again."""
+        if epoch != self._progress.epoch:
+            self._progress.epoch, self._progress.mailboxes = epoch, {}
+
+    def mailbox_position(self, mailbox: str) -> str:
+        return self._progress.mailboxes.get(mailbox, START)
+
+    def receive(self, mailbox: str, entries: Sequence[Fields], last_id: str) -> None:
+        self.service.receive(mailbox, entries)
+        self._progress.mailboxes[mailbox] = last_id
+
+    def offer(self, run: Run) -> None:
+        """Queue a run of a feed, dropping what was seen before."""
+        waiting = self._waiting[run.stream]
+        seen = waiting[-1][0] if waiting else self.position(run.stream)
+        if run.first > seen + 1:
+            raise GapError(f"{run.stream} continues at {run.first}, not at {seen + 1}")
+        waiting.extend(run.lines(after=seen))
+
+    def apply_waiting(self) -> None:
+        # One feed's event can open another feed, so go round until none moves.
+        while sum(self.apply_feed(feed) for feed in self._waiting):
+            pass
+
+    def apply_feed(self, feed: str, up_to: int | None = None) -> bool:
+        service, waiting, last = self.service, self._waiting[feed], None
+        while waiting and service.listens_to(feed) and (up_to is None or waiting[0][0] <= up_to):
+            last, line = waiting.popleft()
+            try:
+                self._apply(line)
+            except Exception as error:
+                error.add_note(f"while applying message {last} of {feed}")
+                raise
+        if last is None:
+            return False
+        self._positions[feed] = last
+        self._progress.step += 1
+        self._record_merge((self._progress.step, feed, last))
+        return True
+
+    def _apply(self, line: bytes) -> None:
+        service = self.service
+        name, _, body = line.partition(b" ")
+        if (kind := EVENTS.get(name)) is None:
+            raise PoisonError(f"unknown event {name[:60]!r}")
+        if service.relays_all_but is not None and kind not in service.relays_all_but:
+            assert service.output
+            self.outbox.send(service.output, line)
+        if handlers := service.handlers.get(kind):
+            event = kind.model_validate_json(body)
+            for handler in handlers:
+                handler(event)
+
+    def commit(self) -> list[Run]:
+        """Returns what may now be published."""
+        self.outbox.flush()
+        self.store.commit(self._lease.check)
+        return self.outbox.take_unpublished()
