@@ -1,0 +1,1 @@
+"""Intake: puts every instruction, command and clock mark in one order, and checks what it can."""

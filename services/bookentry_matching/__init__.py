@@ -1,0 +1,1 @@
+"""Matching: owns the unmatched instructions, and pairs them into transactions."""

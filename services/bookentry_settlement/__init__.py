@@ -1,0 +1,1 @@
+"""Settlement: the only writer of the bond market's ledger."""

@@ -1,0 +1,4 @@
+from bookentry_intake.app import Intake
+from bookentry_runtime.process import main
+
+main(Intake)

@@ -1,0 +1,52 @@
+"""Checks of an account, an ISIN and a quantity, for instructions and commands alike."""
+
+from decimal import Decimal
+
+from bookentry_contracts.identifiers import (
+    BASE_TYPES,
+    CLIENT_REPO_TYPES,
+    FUTURES_DELIVERY_TYPE,
+    PLEDGED_INSIDE,
+    PLEDGED_OUTSIDE,
+    account_fault,
+    isin_fault,
+    split_account,
+)
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_reference.directory import Directory
+
+
+def check_account(
+    field: str, number: str, holder: str, directory: Directory, *, internal: bool = False
+) -> Refusal | None:
+    """`internal` allows the types that only an internal transfer may name."""
+    if fault := account_fault(number):
+        return refuse("B-ID-4", field, number, f"is not an account number: {fault}")
+    account = split_account(number)
+    if account.holder != holder:
+        return refuse("B-VAL-3", field, number, f"belongs to {account.holder}, not to {holder}")
+    approved = directory.parameters.approved_account_types
+    if account.type in BASE_TYPES or account.type in approved:
+        return None
+    if account.type in CLIENT_REPO_TYPES or account.type == FUTURES_DELIVERY_TYPE:
+        fault = f"is of type {account.type}, which only code 22 may name"
+        return None if internal else refuse("B-ACC-2", field, number, fault)
+    base, suffix = account.type[:-2], account.type[-2:]
+    if suffix in (PLEDGED_INSIDE, PLEDGED_OUTSIDE) and (base in BASE_TYPES or base in approved):
+        return refuse("B-ACC-2", field, number, "is a pledge account, which no instruction moves directly")
+    return refuse("B-ACC-1", field, number, f"is of type {account.type}, which does not exist")
+
+
+def check_isin(field: str, isin: str, directory: Directory) -> Refusal | None:
+    if isin in directory.securities:
+        return None
+    if fault := isin_fault(isin):
+        return refuse("B-ID-5", field, isin, f"is not an ISIN: {fault}")
+    return refuse("B-VAL-3", field, isin, "is not a registered security")
+
+
+def check_lot(field: str, quantity: Decimal, isin: str, directory: Directory) -> Refusal | None:
+    lot = directory.securities[isin].lot_size
+    if quantity <= 0 or quantity % lot:
+        return refuse("B-ID-7", field, quantity, f"is not a positive multiple of the lot, {lot}")
+    return None

@@ -1,0 +1,22 @@
+"""Instruction numbers: each is used once per sender and year (B-VAL-4)."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from bookentry_contracts.codes import Priority, TransactionCode
+
+SYSTEM_NUMBERS = range(90_000, 100_000)
+
+
+@dataclass(frozen=True, slots=True)
+class Used:
+    """What later instructions need to know of an accepted one."""
+
+    id: int
+    code: TransactionCode
+    priority: Priority
+    value_date: date | None = None
+
+
+def number_key(sender: str, year: int, number: int) -> str:
+    return f"{year}/{sender}/{number:06}"

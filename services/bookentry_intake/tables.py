@@ -1,0 +1,26 @@
+"""Intake's store."""
+
+from sqlalchemy.orm import registry
+from sqlmodel import SQLModel
+
+from bookentry_runtime.tables import Document
+
+
+class Base(SQLModel, registry=registry()):
+    pass
+
+
+class Numbers(Base, Document, table=True):
+    """Every accepted instruction, by year, sender and number."""
+
+
+class Messages(Base, Document, table=True):
+    """Every message that had an id, by origin and id."""
+
+
+class Alarms(Base, Document, table=True):
+    """The coming times that instructions have named."""
+
+
+class Credentials(Base, Document, table=True):
+    """The hash of each participant's password."""

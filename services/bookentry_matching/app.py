@@ -1,0 +1,28 @@
+"""Matching's wiring."""
+
+from pathlib import Path
+
+from bookentry_contracts import events, streams
+from bookentry_matching import tables
+from bookentry_matching.matcher import Matcher
+from bookentry_matching.pool import Half
+from bookentry_runtime.kept import documents
+from bookentry_runtime.outbox import Outbox
+from bookentry_runtime.service import Service
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+
+
+class Matching(Service):
+    name = "matching"
+    revisions = Path(__file__).parent / "migrations"
+    feeds = (streams.ORDERED,)
+    output = streams.MATCHED
+    relays_all_but = frozenset({events.PhaseBegan})
+
+    def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
+        super().__init__(store, outbox, settings)
+        matcher = Matcher(documents(store, tables.Unmatched, int, Half), self.directory.parameters, self.emit)
+        self.on(events.Accepted, matcher.accept)
+        self.on(events.PhaseBegan, matcher.begin_phase)
+        self.on(events.ParametersChanged, lambda change: matcher.use(change.parameters))

@@ -1,0 +1,104 @@
+"""What happens to an accepted instruction until it is part of a transaction."""
+
+from collections.abc import Callable, MutableMapping
+from datetime import datetime
+from typing import Any, Literal
+
+from bookentry_contracts import events
+from bookentry_contracts.codes import Phase, Status
+from bookentry_contracts.events import Accepted
+from bookentry_contracts.instructions import Cancellation
+from bookentry_contracts.instructions.shapes import Bilateral
+from bookentry_contracts.reference import Parameters
+from bookentry_matching.pool import Half, Pool
+from bookentry_matching.terms import agreed, describe
+
+
+class Matcher:
+    def __init__(
+        self, unmatched: MutableMapping[int, Half], rules: Parameters, emit: Callable[[events.Event], None]
+    ) -> None:
+        self._unmatched, self._emit = unmatched, emit
+        self.use(rules)
+
+    def use(self, rules: Parameters) -> None:
+        self._pool = Pool(rules)
+        for half_id in sorted(self._unmatched):
+            self._pool.add(self._unmatched[half_id])
+
+    def accept(self, accepted: Accepted) -> None:
+        if isinstance(accepted.instruction, Bilateral):
+            self._match(Half(accepted))
+        elif isinstance(accepted.instruction, Cancellation):
+            self._cancel(accepted)
+        else:
+            self._emit(events.Matched(at=accepted.at, halves=(accepted,)))
+
+    def begin_phase(self, event: events.PhaseBegan) -> None:
+        """B-SET-12. The lapses go out before the close does, so that the day's statements follow them."""
+        if event.phase is Phase.CLOSED:
+            today = event.at.date()
+            due = [half for half in self._unmatched.values() if half.terms.instruction.value_date <= today]
+            for half in sorted(due, key=lambda half: half.id):
+                reason = f"{half.parties[1]} sent no matching instruction by the close"
+                self._withdraw(event.at, half, Status.LAPSED, "B-SET-12", reason)
+        self._emit(event)
+
+    def _match(self, half: Half) -> None:
+        if (other := self._pool.best_match(half)) is None:
+            return self._wait(half)
+        self._remove(other)
+        terms = agreed(half.terms, other.terms)
+        halves = (_with_terms(other.accepted, terms), _with_terms(half.accepted, terms))
+        return self._emit(events.Matched(at=half.accepted.at, halves=halves))
+
+    def _wait(self, half: Half) -> None:
+        at, (other, names) = half.accepted.at, self._pool.nearest(half) or (None, [])
+        differences = describe(names, half.terms, other.terms) if other else ()
+        half.hinted = len(names) == 1
+        self._unmatched[half.id] = half
+        self._pool.add(half)
+        if half.accepted.must_cover:
+            self._emit(events.UnmatchedOnCondition(at=at, half=half.accepted, differences=differences))
+        else:
+            self._emit(events.Unmatched(at=at, instruction=half.id, differences=differences))
+        if other and half.hinted and not other.hinted:
+            other.hinted = True
+            self._unmatched[other.id] = other
+            self._emit(
+                events.Unmatched(
+                    at=at, instruction=other.id, differences=describe(names, other.terms, half.terms)
+                )
+            )
+
+    def _cancel(self, request: Accepted) -> None:
+        """B-TX-16: the sender alone cancels an unmatched half. Anything else is settlement's to decide."""
+        assert request.original is not None
+        at = request.at
+        if (half := self._unmatched.get(request.original)) is None:
+            return self._emit(
+                events.CancellationForwarded(at=at, cancellation=request.id, original=request.original)
+            )
+        self._emit(events.CancellationRecorded(at=at, cancellation=request.id))
+        return self._withdraw(at, half, Status.CANCELLED, "B-TX-16", "cancelled by its sender")
+
+    def _withdraw(
+        self,
+        at: datetime,
+        half: Half,
+        status: Literal[Status.CANCELLED, Status.LAPSED],
+        rule: str,
+        reason: str,
+    ) -> None:
+        self._remove(half)
+        self._emit(events.Withdrawn(at=at, instruction=half.id, status=status, rule=rule, reason=reason))
+
+    def _remove(self, half: Half) -> None:
+        del self._unmatched[half.id]
+        self._pool.remove(half)
+
+
+def _with_terms(half: Accepted, terms: dict[str, Any]) -> Accepted:
+    return (
+        half.model_copy(update={"instruction": half.instruction.model_copy(update=terms)}) if terms else half
+    )

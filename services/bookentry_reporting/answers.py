@@ -1,0 +1,104 @@
+"""Answers to queries (B-REP-1). Intake has already refused a participant's question about another."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+from bookentry_contracts import notices, queries, streams
+from bookentry_contracts.codes import Phase
+from bookentry_contracts.events import Asked, PhaseBegan
+from bookentry_contracts.queries import PAGE
+from bookentry_reporting.balances import Balances
+from bookentry_reporting.post import Post
+from bookentry_reporting.records import Record
+
+#: The fields that every page of one answer starts with.
+Heading = dict[str, Any]
+_ANSWERS = tuple(f'{{"type":"{kind}"'.encode() for kind in ("resent", "instructions", "balances", "clock"))
+
+
+@dataclass
+class Today:
+    phase: Phase = Phase.CLOSED
+
+    def begin(self, event: PhaseBegan) -> None:
+        self.phase = event.phase
+
+
+@dataclass
+class Answers:
+    search: Callable[[str | None, queries.StatusQuery, int], list[Record]]
+    balances: Balances
+    today: Today
+    post: Post
+
+    def answer(self, asked: Asked) -> None:
+        query, heading = asked.query, {"at": asked.at, "message_id": asked.message_id}
+        about = query.participant if asked.origin == streams.OPERATOR else asked.origin
+        for notice in list(_ANSWERERS[type(query)](self, query, about, heading)):
+            self.post.send(asked.origin, notice)
+
+
+def _instructions(
+    desk: Answers, query: queries.StatusQuery, about: str | None, heading: Heading
+) -> Iterator[notices.BaseNotice]:
+    records = desk.search(about, query, query.limit + 1)
+    states = tuple(
+        notices.InstructionState(
+            cursor=record.id,
+            sender=record.sender,
+            year=record.year,
+            number=record.number,
+            status=record.status,
+            rule=record.rule,
+            reason=record.reason,
+            transaction=record.transaction,
+            instruction=json.loads(record.terms) if record.terms else None,
+            history=tuple(
+                notices.Step(at=at, status=status, reason=reason) for at, status, reason in record.history
+            ),
+        )
+        for record in records[: query.limit]
+    )
+    yield notices.StatusAnswer(**heading, instructions=states, more=len(records) > query.limit)
+
+
+def _balances(
+    desk: Answers, _: queries.BalancesQuery, about: str | None, heading: Heading
+) -> Iterator[notices.BaseNotice]:
+    held = desk.balances.by_holder()
+    entries = held.get(about, []) if about else list(chain.from_iterable(held[code] for code in sorted(held)))
+    for start in range(0, len(entries) or 1, PAGE):
+        page = tuple(entries[start : start + PAGE])
+        yield notices.BalancesAnswer(**heading, balances=page, last_page=start + PAGE >= len(entries))
+
+
+def _clock(
+    desk: Answers, _: queries.ClockQuery, about: str | None, heading: Heading
+) -> Iterator[notices.BaseNotice]:
+    yield notices.ClockAnswer(**heading, phase=desk.today.phase)
+
+
+def _resend(
+    desk: Answers, query: queries.ResendQuery, about: str | None, heading: Heading
+) -> Iterator[notices.BaseNotice]:
+    """Answers to earlier queries are left out: they can be asked again, and would nest without end."""
+    stream, found = streams.notices(about or streams.OPERATOR), 0
+    for position, line in islice(desk.post.sent(stream, query.after), query.limit):
+        found += 1
+        if not line.startswith(_ANSWERS):
+            yield notices.Resent(**heading, position=position, notice=json.loads(line))
+    reason = (
+        f"notices up to {query.after + found} have been sent again" if found else "there are no later notices"
+    )
+    yield notices.Result(**heading, command=query.query, done=True, reason=reason)
+
+
+_ANSWERERS: dict[type, Callable[[Answers, Any, str | None, Heading], Iterator[notices.BaseNotice]]] = {
+    queries.StatusQuery: _instructions,
+    queries.BalancesQuery: _balances,
+    queries.ClockQuery: _clock,
+    queries.ResendQuery: _resend,
+}

@@ -1,0 +1,87 @@
+"""Reporting's wiring."""
+
+from decimal import Decimal
+from pathlib import Path
+
+from pydantic import Field
+
+from bookentry_contracts import events, streams
+from bookentry_contracts.reference import Timetable
+from bookentry_reporting import tables
+from bookentry_reporting.answers import Answers, Today
+from bookentry_reporting.audit_trail import AuditTrail
+from bookentry_reporting.balances import Balances
+from bookentry_reporting.overview.figures import Fail
+from bookentry_reporting.post import Post
+from bookentry_reporting.register import Register
+from bookentry_reporting.shortfalls import tell_shortfalls
+from bookentry_reporting.statements import Activity, Statements
+from bookentry_reporting.statuses import Statuses
+from bookentry_reporting.tallies import IntervalTally, ParticipantTally, Tallies
+from bookentry_runtime.kept import Archive, documents, single
+from bookentry_runtime.outbox import Outbox
+from bookentry_runtime.service import Service
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+
+
+class ReportingSettings(Settings):
+    #: How many of its latest notices a stream keeps in Redis. Older ones are sent again on request.
+    notices_kept: int = Field(default=50_000, ge=100)
+
+
+class Reporting(Service):
+    name = "reporting"
+    settings_type = ReportingSettings
+    revisions = Path(__file__).parent / "migrations"
+    feeds = (streams.SETTLED,)
+
+    def __init__(self, store: Store, outbox: Outbox, settings: ReportingSettings) -> None:
+        super().__init__(store, outbox, settings)
+        self._notices_kept = settings.notices_kept
+        post = Post(outbox.send, outbox.position, outbox.sent, Archive(store, tables.Answers, str))
+        register = Register(store)
+        today = single(store, "today", Today)
+        balances = Balances(documents(store, tables.Holdings, str, Decimal))
+        statements = Statements(
+            documents(store, tables.Activity, str, Activity), balances, self.directory, post
+        )
+        statuses = Statuses(register, post, statements)
+        trail = AuditTrail(
+            documents(store, tables.Undecided, int, events.Commanded), store.appender(tables.Commands), post
+        )
+        tallies = Tallies(
+            self.directory,
+            days=Archive(store, tables.Days, Timetable),
+            intervals=Archive(store, tables.Intervals, IntervalTally),
+            fails=Archive(store, tables.Fails, Fail),
+            participants=documents(store, tables.Totals, str, ParticipantTally),
+            queue=documents(store, tables.Queue, str, str),
+        )
+
+        self.on(events.Accepted, statuses.accepted)
+        self.on(events.Rejected, statuses.rejected)
+        self.on(events.RejectedLater, statuses.rejected_later)
+        self.on(events.Unmatched, statuses.unmatched)
+        self.on(events.Withdrawn, statuses.withdrawn)
+        self.on(events.CancellationRecorded, statuses.cancellation_recorded)
+        self.on(events.Unsettled, statuses.unsettled, tallies.unsettled)
+        self.on(
+            events.Settled,
+            statuses.settled,
+            tallies.settled,
+            lambda e: balances.apply(e.transaction.movements),
+        )
+        self.on(events.Posted, lambda e: statements.tell_posting(e.at, e.reason, e.movements))
+        self.on(events.Posted, lambda e: balances.apply(e.movements))
+        self.on(events.ShortfallsProjected, lambda e: tell_shortfalls(e, self.directory, post))
+        self.on(events.StatementsDue, statements.send)
+        self.on(events.PhaseBegan, today.begin, tallies.phase_began)
+        self.on(events.Commanded, trail.commanded)
+        self.on(events.CommandEnded, trail.ended)
+        self.on(events.Declined, trail.declined)
+        self.on(events.Repeated, post.repeat)
+        self.on(events.Asked, Answers(register.search, balances, today, post).answer)
+
+    def notices_kept(self, stream: str) -> int:
+        return self._notices_kept

@@ -1,0 +1,59 @@
+"""The record of the operator's commands, and their results."""
+
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from bookentry_contracts.commands import Command
+from bookentry_contracts.events import Commanded, CommandEnded, Declined, Input
+from bookentry_contracts.notices import Result
+from bookentry_contracts.queries import QUERIES
+from bookentry_reporting.post import Post
+
+
+class CommandRow(NamedTuple):
+    id: int
+    at: datetime
+    origin: str
+    by: str | None
+    command: str
+    body: str | None
+    done: bool
+    reason: str
+
+
+@dataclass
+class AuditTrail:
+    undecided: MutableMapping[int, Commanded]
+    record: Callable[[CommandRow], None]
+    post: Post
+
+    def commanded(self, event: Commanded) -> None:
+        self.undecided[event.id] = event
+
+    def ended(self, event: CommandEnded) -> None:
+        given = self.undecided.pop(event.command)
+        name = given.command.command
+        result = Result(
+            at=event.at, message_id=given.message_id, command=name, done=event.done, reason=event.reason
+        )
+        self._close(given, given.command, result)
+
+    def declined(self, event: Declined) -> None:
+        refusal = event.refusal.model_dump()
+        result = Result(
+            at=event.at, message_id=event.message_id, command=event.command, done=False, **refusal
+        )
+        if event.command in QUERIES:
+            return self.post.answer(event, result)
+        return self._close(event, event.record, result)
+
+    def _close(self, given: Input, command: Command | None, result: Result) -> None:
+        by, body = (command.by, command.to_json().decode()) if command else (None, None)
+        self.record(
+            CommandRow(
+                given.id, result.at, given.origin, by, result.command or "", body, result.done, result.reason
+            )
+        )
+        self.post.answer(given, result)

@@ -1,0 +1,96 @@
+"""The result files of a run, read from reporting's store."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from bookentry_formats.tables import write_csv
+from sqlalchemy import Connection, select
+
+from bookentry_contracts import streams
+from bookentry_contracts.codes import Status
+from bookentry_contracts.notices import Statement
+from bookentry_contracts.values import EURO, ZERO
+from bookentry_reference.directory import Directory, StoredChange
+from bookentry_reporting import tables
+from bookentry_reporting.balances import as_entry, balance_key
+from bookentry_reporting.overview.gather import gather
+from bookentry_reporting.overview.page import render
+from bookentry_runtime.kept import read_documents
+from bookentry_runtime.outbox import stored_lines
+from bookentry_runtime.store import paged, table_of
+from bookentry_runtime.tables import Reference
+
+_STATEMENT = b'{"type":"statement"'
+
+
+def export(connection: Connection, folder: str, title: str) -> int:
+    out = Path(folder)
+    directory = Directory(dict(read_documents(connection, Reference, StoredChange)))
+    holdings: dict[str, Decimal] = dict(read_documents(connection, tables.Holdings, Decimal))
+    cash = {code: holdings.get(balance_key(code, EURO, None), ZERO) for code in directory.participants}
+
+    _instructions(connection, out)
+    _positions(holdings, out)
+    write_csv(out / "cash.csv", ["participant", "balance"], sorted(cash.items()))
+    _commands(connection, out)
+    for name in ("notices", "statements"):
+        (out / name).mkdir(exist_ok=True)
+    for code in directory.participants:
+        _notices(connection, code, out)
+    (out / "report.html").write_text(render(gather(connection, directory, cash, title)), encoding="utf-8")
+    return 0
+
+
+def _instructions(connection: Connection, out: Path) -> None:
+    """In order of message id, which a run gives in the order of its input rows."""
+    c = table_of(tables.Instructions).c
+    query = select(c.sender, c.number, c.status, c.rule, c.reason, c.updated_at).order_by(c.message_id, c.id)
+    rows = (
+        (*row[:-1], row.updated_at if row.status == Status.SETTLED else None)
+        for row in connection.execute(query)
+    )
+    write_csv(out / "instructions.csv", ["sender", "number", "status", "rule", "reason", "settled_at"], rows)
+
+
+def _positions(holdings: dict[str, Decimal], out: Path) -> None:
+    totals: dict[tuple[str, str], Decimal] = {}
+    for entry in (as_entry(key, quantity) for key, quantity in holdings.items()):
+        if entry.asset != EURO:
+            totals[entry.account, entry.asset] = (
+                totals.get((entry.account, entry.asset), ZERO) + entry.quantity
+            )
+    write_csv(
+        out / "positions.csv", ["account", "isin", "nominal"], [(*key, totals[key]) for key in sorted(totals)]
+    )
+
+
+def _commands(connection: Connection, out: Path) -> None:
+    table = table_of(tables.Commands)
+    rows = (
+        (row.at, row.command, row.by, "done" if row.done else "refused", row.reason, row.body)
+        for row in paged(connection, select(table), table.c.id)
+    )
+    write_csv(out / "commands.csv", ["at", "command", "by", "result", "reason", "message"], rows)
+
+
+def _notices(connection: Connection, participant: str, out: Path) -> None:
+    statements: dict[object, list[Statement]] = {}
+    with (out / "notices" / f"{participant}.jsonl").open("wb") as file:
+        for _, line in stored_lines(connection, streams.notices(participant)):
+            file.write(line + b"\n")
+            if line.startswith(_STATEMENT):
+                page = Statement.model_validate_json(line)
+                statements[page.day] = [*statements[page.day], page] if page.page > 1 else [page]
+    header = ["day", "part", "account", "asset", "quantity", "blocked", "at", "transaction", "code", "number"]
+    header += ["reference", "counterparty", "status", "reason"]
+    rows = (
+        row for pages in statements.values() for page in pages for row in _statement_rows(page, header[2:])
+    )
+    write_csv(out / "statements" / f"{participant}.csv", header, rows)
+
+
+def _statement_rows(page: Statement, columns: list[str]) -> Iterator[list[object]]:
+    for part in ("movements", "unsettled", "balances"):
+        for line in getattr(page, part):
+            yield [page.day, part, *(getattr(line, column, None) for column in columns)]

@@ -1,0 +1,56 @@
+"""Create reporting's tables."""
+
+import sqlalchemy as sa
+from alembic import op
+
+from bookentry_runtime.migrations import create_documents
+
+revision = "reporting_1"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "instructions",
+        sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("owner", sa.String),
+        sa.Column("origin", sa.String, nullable=False),
+        sa.Column("message_id", sa.String),
+        sa.Column("sender", sa.String),
+        sa.Column("year", sa.Integer, nullable=False),
+        sa.Column("number", sa.Integer),
+        sa.Column("code", sa.String),
+        sa.Column("reference", sa.String),
+        sa.Column("terms", sa.String),
+        sa.Column("original", sa.BigInteger),
+        sa.Column("updated_at", sa.DateTime, nullable=False),
+        sa.Column("status", sa.String, nullable=False),
+        sa.Column("rule", sa.String),
+        sa.Column("reason", sa.String, nullable=False),
+        sa.Column("transaction", sa.String),
+        sa.Column("history", sa.String, nullable=False),
+        sa.Column("open", sa.Boolean, nullable=False),
+    )
+    op.create_index("instructions_by_owner", "instructions", ["owner", "id"])
+    op.create_index("instructions_by_number", "instructions", ["owner", "number"])
+    op.create_index(
+        "open_instructions",
+        "instructions",
+        ["id"],
+        sqlite_where=sa.text("open = 1"),
+        postgresql_where=sa.text("open"),
+    )
+    op.create_table(
+        "commands",
+        sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("at", sa.DateTime, nullable=False),
+        sa.Column("origin", sa.String, nullable=False),
+        sa.Column("by", sa.String),
+        sa.Column("command", sa.String, nullable=False),
+        sa.Column("body", sa.String),
+        sa.Column("done", sa.Boolean, nullable=False),
+        sa.Column("reason", sa.String, nullable=False),
+    )
+    create_documents(
+        "undecided", "answers", "holdings", "activity", "days", "intervals", "fails", "totals", "queue"
+    )

@@ -1,0 +1,19 @@
+"""Tells each participant what it will lack in the final cycle (B-AUC-1)."""
+
+from itertools import groupby
+
+from bookentry_contracts.events import ShortfallsProjected
+from bookentry_contracts.notices import ShortfallNotice
+from bookentry_reference.directory import Directory
+from bookentry_reporting.post import Post
+from bookentry_reporting.views import short_as_seen_by, with_shortfalls
+
+
+def tell_shortfalls(event: ShortfallsProjected, directory: Directory, post: Post) -> None:
+    advice = f"cover by {directory.parameters.timetable.cover_end:%H:%M}, or deliveries will fail"
+    in_order = sorted(event.shortfalls, key=lambda shortfall: shortfall.participant)
+    for participant, own in groupby(in_order, key=lambda shortfall: shortfall.participant):
+        short = short_as_seen_by(participant, own)
+        post.send(
+            participant, ShortfallNotice(at=event.at, reason=with_shortfalls(advice, short), short=short)
+        )

@@ -1,0 +1,223 @@
+"""Tells the sender of an instruction each change of its status, with the reason.
+
+A final status is final: matching may go on speaking of a half that settlement has refused, and that
+is not passed on.
+"""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from bookentry_contracts import events
+from bookentry_contracts.codes import Procedure, Status
+from bookentry_contracts.notices import Allegement, StatusNotice
+from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.streams import OPERATOR
+from bookentry_contracts.transactions import Shortfall, Transaction
+from bookentry_reporting.post import Post
+from bookentry_reporting.records import Record, Records
+from bookentry_reporting.statements import Statements
+from bookentry_reporting.views import entries_of, short_as_seen_by, why_unmatched, with_shortfalls
+
+_SETTLED = {
+    Procedure.GROSS: "settled gross",
+    Procedure.RETRY: "settled from the queue",
+    Procedure.OPENING_CYCLE: "settled in the opening cycle",
+    Procedure.CYCLE: "settled in a netting cycle",
+    Procedure.FINAL_CYCLE: "settled in the final cycle",
+    Procedure.OPERATOR: "settled by the operator",
+}
+#: What an allegement shows of an instruction. Accounts and references are its sender's own business.
+_ALLEGED = (
+    "code",
+    "side",
+    "isin",
+    "nominal",
+    "amount",
+    "_date",
+    "_time",
+    "_direction",
+    "beneficiary",
+    "_base",
+    "_rate",
+)
+
+
+@dataclass
+class Statuses:
+    records: Records
+    post: Post
+    statements: Statements
+
+    def accepted(self, event: events.Accepted) -> None:
+        """Nothing is said yet: the next event says whether it is matched, or due, or refused after all."""
+        instruction = event.instruction
+        self.records.add(
+            Record(
+                id=event.id,
+                owner=instruction.sender,
+                origin=event.origin,
+                message_id=event.message_id,
+                sender=instruction.sender,
+                year=event.received_on.year,
+                number=instruction.number,
+                code=instruction.code.value,
+                reference=instruction.reference,
+                terms=instruction.to_json().decode(),
+                original=event.original,
+                updated_at=event.at,
+            )
+        )
+
+    def rejected(self, event: events.Rejected) -> None:
+        record = Record(
+            id=event.id,
+            owner=event.owner,
+            origin=event.origin,
+            message_id=event.message_id,
+            sender=event.sender,
+            year=event.at.year,
+            number=event.number,
+            code=event.code,
+            reference=event.reference,
+            terms=None,
+            original=None,
+            updated_at=event.at,
+        )
+        self.records.add(record)
+        self._reject(record, event.at, event.refusal, event.refusal.reason)
+
+    def rejected_later(self, event: events.RejectedLater) -> None:
+        if not (record := self.records.open(event.instruction)):
+            return
+        reason, refusal = event.refusal.reason, event.refusal
+        if record.original is not None and refusal.field == "original_number":
+            original = self.records.get(record.original)
+            reason = f"{reason} (instruction {original.number} is {original.status})"
+            refusal = refusal.model_copy(update={"value": str(original.number)})
+        self._withdraw_allegement(record, event.at)
+        self._reject(record, event.at, refusal, reason)
+
+    def unmatched(self, event: events.Unmatched) -> None:
+        if not (record := self.records.open(event.instruction)):
+            return
+        terms, first = json.loads(record.terms or ""), not record.history
+        reason = why_unmatched(terms["counterparty"], event.differences)
+        details = {"counterparty": terms["counterparty"], "differences": event.differences or None}
+        self._tell(record, event.at, Status.UNMATCHED, "B-MAT-1", reason, **details)
+        if first:
+            self._allege(record, event.at, terms, withdrawn=False)
+
+    def withdrawn(self, event: events.Withdrawn) -> None:
+        if record := self.records.open(event.instruction):
+            self._withdraw_allegement(record, event.at)
+            self._tell(record, event.at, event.status, event.rule, event.reason)
+
+    def cancellation_recorded(self, event: events.CancellationRecorded) -> None:
+        request = self.records.get(event.cancellation)
+        if event.awaiting is None:
+            return self._tell(request, event.at, Status.ACCEPTED, "B-TX-16", "the original is cancelled")
+        other = self.records.get(event.awaiting)
+        reason = f"recorded; the transaction stays live until {other.sender} cancels too"
+        self._tell(request, event.at, Status.ACCEPTED, "B-TX-16", reason, counterparty=other.sender)
+        reason = f"{request.sender} asks to cancel; the transaction stays live unless you cancel too"
+        return self._tell(other, event.at, other.status, "B-TX-16", reason, counterparty=request.sender)
+
+    def unsettled(self, event: events.Unsettled) -> None:
+        self._transaction(
+            event.at, event.transaction, event.status, event.rule, event.reason, event.shortfalls
+        )
+
+    def settled(self, event: events.Settled) -> None:
+        reason = _SETTLED[event.procedure]
+        self._transaction(event.at, event.transaction, Status.SETTLED, None, reason, (), event.procedure)
+
+    def _transaction(
+        self,
+        at: datetime,
+        transaction: Transaction,
+        status: Status,
+        rule: str | None,
+        reason: str,
+        shortfalls: tuple[Shortfall, ...],
+        procedure: Procedure | None = None,
+    ) -> None:
+        for party in transaction.parties:
+            record = self.records.get(party.instruction)
+            other = next((p.participant for p in transaction.parties if p is not party), None)
+            first, record.transaction = record.transaction is None, transaction.id
+            if first and other:
+                self._tell(record, at, Status.MATCHED, None, f"matched with {other}", counterparty=other)
+            if status is not Status.FUTURE:
+                self.statements.note(party.participant)
+            short = short_as_seen_by(party.participant, shortfalls) if shortfalls else ()
+            self._tell(
+                record,
+                at,
+                status,
+                rule,
+                with_shortfalls(reason, short),
+                counterparty=other,
+                procedure=procedure,
+                short=short or None,
+                entries=entries_of(party.participant, transaction.movements),
+            )
+        self._tell_bystanders(at, transaction, status)
+
+    def _tell_bystanders(self, at: datetime, transaction: Transaction, status: Status) -> None:
+        """An issuer is paid for an allocation that it did not instruct."""
+        if status is Status.SETTLED and len(transaction.parties) == 1:
+            party = transaction.parties[0].participant
+            reason = f"{transaction.code.label} {transaction.id} of {party}"
+            self.statements.tell_posting(at, reason, transaction.movements, but=party)
+
+    def _reject(self, record: Record, at: datetime, refusal: Refusal, reason: str) -> None:
+        self._tell(
+            record, at, Status.REJECTED, refusal.rule, reason, field=refusal.field, value=refusal.value
+        )
+
+    def _tell(
+        self, record: Record, at: datetime, status: Status, rule: str | None, reason: str, **details: Any
+    ) -> None:
+        first = not record.history
+        record.step(at, status, rule, reason)
+        self.records.save(record)
+        notice = StatusNotice(
+            at=at,
+            message_id=record.message_id,
+            sender=record.sender,
+            year=record.year,
+            number=record.number,
+            code=record.code,
+            reference=record.reference,
+            status=status,
+            rule=rule,
+            reason=reason,
+            transaction=record.transaction,
+            **details,
+        )
+        if first:
+            self.post.remember(record.id, notice)
+        if record.origin == OPERATOR:
+            self.post.send(OPERATOR, notice)
+            # The operator's message id could be mistaken for one of the participant's own.
+            notice = notice.model_copy(update={"message_id": None})
+        if record.owner:
+            self.post.send(record.owner, notice)
+
+    def _withdraw_allegement(self, record: Record, at: datetime) -> None:
+        if record.status is Status.UNMATCHED:
+            self._allege(record, at, json.loads(record.terms or ""), withdrawn=True)
+
+    def _allege(self, record: Record, at: datetime, terms: dict[str, Any], *, withdrawn: bool) -> None:
+        alleged = {name: value for name, value in terms.items() if name.endswith(_ALLEGED)}
+        notice = Allegement(
+            at=at,
+            counterparty=terms["sender"],
+            year=record.year,
+            number=terms["number"],
+            withdrawn=withdrawn,
+            terms=alleged,
+        )
+        self.post.send(terms["counterparty"], notice)

@@ -1,0 +1,115 @@
+"""Running figures of how settlement goes: by five minutes, by day and by participant."""
+
+from collections import Counter
+from collections.abc import MutableMapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+
+from bookentry_contracts.codes import Phase, Status
+from bookentry_contracts.events import PhaseBegan, Settled, Unsettled
+from bookentry_contracts.reference import Timetable
+from bookentry_contracts.transactions import Transaction
+from bookentry_contracts.values import EURO, ZERO
+from bookentry_reference.directory import Directory
+from bookentry_reporting.overview.figures import INTERVAL, Fail
+from bookentry_reporting.views import short_as_seen_by, with_shortfalls
+from bookentry_runtime.history import History
+
+
+@dataclass
+class IntervalTally:
+    settled: dict[str, int] = field(default_factory=dict)
+    value: dict[str, Decimal] = field(default_factory=dict)
+    #: The depth of the queue by cause, at the last event of the interval.
+    queued: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass
+class ParticipantTally:
+    settled: int = 0
+    value: Decimal = ZERO
+
+
+def cash_value(transaction: Transaction) -> Decimal:
+    return sum((m.quantity for m in transaction.movements if m.asset == EURO), ZERO)
+
+
+def _cause(event: Unsettled) -> str:
+    if not event.shortfalls:
+        return "other"
+    return "cash" if event.shortfalls[0].asset == EURO else "securities"
+
+
+@dataclass
+class Tallies:
+    directory: Directory
+    days: History[Timetable]
+    intervals: History[IntervalTally]
+    fails: History[Fail]
+    participants: MutableMapping[str, ParticipantTally]
+    #: The cause of each pending transaction.
+    queue: MutableMapping[str, str]
+
+    def __post_init__(self) -> None:
+        self._depth = Counter(self.queue.values())
+        self._at, self._key = datetime.min, ""
+
+    def phase_began(self, event: PhaseBegan) -> None:
+        if event.phase is Phase.OPEN:
+            self.days[event.at.date().isoformat()] = self.directory.parameters.timetable
+
+    def settled(self, event: Settled) -> None:
+        transaction, procedure = event.transaction, event.procedure.value
+        value = cash_value(transaction)
+        self._set_cause(transaction.id, None)
+        tally = self._interval(event.at)
+        tally.settled[procedure] = tally.settled.get(procedure, 0) + 1
+        tally.value[procedure] = tally.value.get(procedure, ZERO) + value
+        for party in transaction.parties:
+            own = self.participants.get(party.participant) or ParticipantTally()
+            own.settled += 1
+            own.value += value
+            self.participants[party.participant] = own
+
+    def unsettled(self, event: Unsettled) -> None:
+        if event.status is Status.FUTURE:
+            return
+        self._set_cause(event.transaction.id, _cause(event) if event.status is Status.PENDING else None)
+        self._interval(event.at)
+        # What its parties agreed to cancel is no fail.
+        if event.status.final and event.rule != "B-TX-16":
+            self.fails[event.transaction.id] = _fail(event)
+
+    def _set_cause(self, transaction: str, cause: str | None) -> None:
+        if transaction in self.queue:
+            self._depth[self.queue.pop(transaction)] -= 1
+        if cause:
+            self.queue[transaction] = cause
+            self._depth[cause] += 1
+
+    def _interval(self, at: datetime) -> IntervalTally:
+        if at != self._at:
+            self._at, self._key = at, (at - (at - datetime.min) % INTERVAL).isoformat()
+        tally = self.intervals[self._key] = self.intervals.get(self._key) or IntervalTally()
+        tally.queued = dict(self._depth)
+        return tally
+
+
+def _fail(event: Unsettled) -> Fail:
+    transaction = event.transaction
+    first = transaction.movements[0]
+    return Fail(
+        day=event.at.date(),
+        transaction=transaction.id,
+        kind=transaction.code.label,
+        deliverer=first.giver or "",
+        receiver=first.taker or "",
+        isin="" if first.asset == EURO else first.asset,
+        nominal=ZERO if first.asset == EURO else first.quantity,
+        amount=cash_value(transaction),
+        status=event.status.value,
+        cause=_cause(event),
+        short_participant=event.shortfalls[0].participant if event.shortfalls else "",
+        reason=with_shortfalls(event.reason, short_as_seen_by(None, event.shortfalls)),
+    )

@@ -1,0 +1,67 @@
+"""Settlement's wiring."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import select
+
+from bookentry_contracts import events, streams
+from bookentry_ledger.journal import Head
+from bookentry_ledger.ledger import Ledger
+from bookentry_ledger.moves import Position
+from bookentry_runtime.kept import Tracked, documents, single
+from bookentry_runtime.outbox import Outbox
+from bookentry_runtime.service import Service
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store, table_of
+from bookentry_settlement import booking, cancellations, powers, tables, timetable
+from bookentry_settlement.accounts import CONTRA_ACCOUNTS
+from bookentry_settlement.book import Book, Day
+from bookentry_settlement.engine import Engine
+from bookentry_settlement.live import Live
+
+_RULES: dict[type[events.Event], Callable[[Engine, Any], None]] = {
+    events.Matched: booking.book_match,
+    events.UnmatchedOnCondition: booking.vet_unmatched,
+    events.CancellationForwarded: cancellations.cancel,
+    events.PhaseBegan: timetable.begin_phase,
+    events.TimeReached: timetable.release_timed,
+    events.Commanded: powers.obey,
+}
+
+
+def _open_ledger(store: Store) -> Ledger:
+    rows = store.read(select(table_of(tables.Balances)))
+    balances = Tracked((Position(row.account, row.asset, row.bucket), Decimal(row.quantity)) for row in rows)
+    balances.keep_in(store, tables.Balances, lambda position, quantity: (*position, str(quantity)), tuple)
+    return Ledger(balances, CONTRA_ACCOUNTS, single(store, "journal", Head), store.appender(tables.Journal))
+
+
+class Settlement(Service):
+    name = "settlement"
+    revisions = Path(__file__).parent / "migrations"
+    feeds = (streams.MATCHED,)
+    output = streams.SETTLED
+    relays_all_but = frozenset(_RULES) - {events.PhaseBegan, events.Commanded}
+
+    def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
+        super().__init__(store, outbox, settings)
+        self.book = Book(
+            ledger=_open_ledger(store),
+            directory=self.directory,
+            day=single(store, "day", Day),
+            live=documents(store, tables.Transactions, str, Live),
+            issued=documents(store, tables.Issued, str, Decimal),
+            emit=self.emit,
+        )
+        self._engine = Engine(self.book)
+        for kind, rule in _RULES.items():
+            self.on(kind, partial(self._apply, rule))
+
+    def _apply(self, rule: Callable[[Engine, Any], None], event: events.Event) -> None:
+        self.book.day.now = max(self.book.day.now, event.at)
+        rule(self._engine, event)
+        self._engine.take_arrivals()

@@ -1,0 +1,52 @@
+"""Turns matched instructions into transactions, unless something only settlement knows forbids it."""
+
+from collections.abc import Sequence
+
+from bookentry_contracts import events
+from bookentry_contracts.codes import Status
+from bookentry_contracts.instructions.shapes import Bilateral
+from bookentry_contracts.refusals import Refusal
+from bookentry_settlement import cover
+from bookentry_settlement.book import Book
+from bookentry_settlement.engine import Engine
+from bookentry_settlement.kinds import KINDS
+
+
+def book_match(engine: Engine, match: events.Matched) -> None:
+    book, halves = engine.book, match.halves
+    kind = KINDS[halves[0].instruction.code]
+    plan = kind.plan(book, halves)
+    if isinstance(plan, Refusal):
+        return _reject(book, halves, plan)
+    late = [half for half in halves if half.must_cover]
+    if late and not plan.priority.special_hours and not cover.covers(engine, plan.movements):
+        _reject(book, late, cover.too_late(book))
+        return _lapse_punctual(book, [half for half in halves if not half.must_cover])
+    return kind.booked(book, book.enter(plan), halves)
+
+
+def vet_unmatched(engine: Engine, event: events.UnmatchedOnCondition) -> None:
+    """Refuse at once what could never be booked, rather than let it wait for its other half.
+
+    Matching is not told, and keeps the half. Should it match, the pair is refused for the same reason.
+    """
+    book, half = engine.book, event.half
+    assert isinstance(half.instruction, Bilateral)
+    if half.must_cover and not cover.could_cover(book, half.instruction):
+        return _reject(book, [half], cover.too_late(book))
+    return book.emit(events.Unmatched(at=event.at, instruction=half.id, differences=event.differences))
+
+
+def _reject(book: Book, halves: Sequence[events.Accepted], refusal: Refusal) -> None:
+    for half in halves:
+        book.emit(events.RejectedLater(at=book.day.now, instruction=half.id, refusal=refusal))
+
+
+def _lapse_punctual(book: Book, halves: Sequence[events.Accepted]) -> None:
+    reason = "the counterparty's instruction came after the cut-off and covers no shortfall"
+    for half in halves:
+        book.emit(
+            events.Withdrawn(
+                at=book.day.now, instruction=half.id, status=Status.LAPSED, rule="B-VAL-11", reason=reason
+            )
+        )

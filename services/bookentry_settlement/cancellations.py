@@ -1,0 +1,26 @@
+"""Cancelling a transaction (B-TX-16). It stays live, and may settle, until every party has asked."""
+
+from bookentry_contracts.codes import Status
+from bookentry_contracts.events import CancellationForwarded, CancellationRecorded, RejectedLater
+from bookentry_contracts.refusals import Refusal
+from bookentry_settlement.engine import Engine
+
+
+def cancel(engine: Engine, request: CancellationForwarded) -> None:
+    book, at = engine.book, request.at
+    live = book.of_instruction(request.original)
+    if live is None or request.original in live.cancelled:
+        reason = "its cancellation has already been requested" if live else "the original is finished"
+        refusal = Refusal(rule="B-TX-16", field="original_number", reason=reason)
+        return book.emit(RejectedLater(at=at, instruction=request.cancellation, refusal=refusal))
+
+    live.cancelled += (request.original,)
+    book.save(live)
+    awaiting = next(
+        (p.instruction for p in live.transaction.parties if p.instruction not in live.cancelled), None
+    )
+    book.emit(CancellationRecorded(at=at, cancellation=request.cancellation, awaiting=awaiting))
+    if awaiting is None:
+        who = "both parties" if len(live.cancelled) > 1 else "its sender"
+        engine.end(live, Status.CANCELLED, "B-TX-16", f"cancelled by {who}")
+    return None

@@ -1,0 +1,47 @@
+"""Projected shortfalls, and the late business that may cover them (B-SET-10, B-VAL-11, B-AUC-1)."""
+
+from collections.abc import Sequence
+
+from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.instructions.shapes import Bilateral
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.transactions import Movement, Shortfall
+from bookentry_ledger.moves import net
+from bookentry_settlement import netting
+from bookentry_settlement.accounts import as_move, is_cash
+from bookentry_settlement.book import Book
+from bookentry_settlement.engine import Engine
+
+
+def project_shortfalls(engine: Engine) -> tuple[Shortfall, ...]:
+    """The securities that would be missing if everything pending settled."""
+    projected = netting.project(engine.pending(), engine.book.ledger.balance)
+    return tuple(
+        Shortfall(
+            participant=split_account(p.account).holder, account=p.account, asset=p.asset, missing=-after
+        )
+        for p, after in sorted(projected.items())
+        if after < 0 and not is_cash(p)
+    )
+
+
+def could_cover(book: Book, half: Bilateral) -> bool:
+    """One half does not show which account is credited, so this asks only if either party is short."""
+    isins = {getattr(half, field) for field in half.securities}
+    parties = (half.sender, half.counterparty)
+    return any(short.asset in isins and short.participant in parties for short in book.day.shortfalls)
+
+
+def covers(engine: Engine, movements: Sequence[Movement]) -> bool:
+    """Whether the movements credit an account that was short at the cut-off, and still is."""
+    credited = {p[:2] for p, change in net(map(as_move, movements)).items() if change > 0 and not p.bucket}
+    wanted = credited & {(short.account, short.asset) for short in engine.book.day.shortfalls}
+    return bool(wanted) and any(
+        (short.account, short.asset) in wanted for short in project_shortfalls(engine)
+    )
+
+
+def too_late(book: Book) -> Refusal:
+    cut_off = book.directory.parameters.timetable.cut_off
+    fault = f"is today, the cut-off at {cut_off:%H:%M} has passed, and the instruction covers no shortfall"
+    return refuse("B-VAL-11", "value_date", book.day.now.date(), fault)

@@ -1,0 +1,64 @@
+"""A transaction between being booked and reaching a final status."""
+
+from dataclasses import dataclass
+from datetime import datetime, time
+from enum import Enum
+
+from bookentry_contracts.codes import Status
+from bookentry_contracts.transactions import Shortfall, Transaction
+from bookentry_ledger.moves import Effects, Position, net
+from bookentry_settlement.accounts import CONTRA_ACCOUNTS, as_move, is_cash
+from bookentry_settlement.priority import rank
+
+
+class Hold(Enum):
+    """Why a due transaction is not tried."""
+
+    APPROVAL = "approval"
+    EXCLUDED = "excluded"
+
+
+@dataclass(eq=False)
+class Live:
+    transaction: Transaction
+    number: int
+    status: Status = Status.WAITING
+    holds: tuple[Hold, ...] = ()
+    #: The balance that it waits for, which is also the cause its parties were last told.
+    waits_for: Position | None = None
+    #: The instructions whose senders have asked to cancel it.
+    cancelled: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        transaction = self.transaction
+        self.id = transaction.id
+        self.due = datetime.combine(transaction.value_date, transaction.value_time or time.min)
+        self.moves = [as_move(movement) for movement in transaction.movements]
+        self.effects = net(self.moves)
+        #: B-SET-5: securities are checked before cash.
+        self.needs = sorted(
+            (
+                (position, -change)
+                for position, change in self.effects.items()
+                if change < 0 and position.account not in CONTRA_ACCOUNTS
+            ),
+            key=lambda need: is_cash(need[0]),
+        )
+
+    @property
+    def rank(self) -> int:
+        transaction, failed = self.transaction, self.status is Status.PENDING
+        return rank(transaction.priority, transaction.value_date, self.number, failed_before=failed)
+
+    def shortfalls(self, lacking: Effects) -> tuple[Shortfall, ...]:
+        """Those of these shortfalls that are its own, each with the participant who is short."""
+        givers = {
+            move.source: m.giver for move, m in zip(self.moves, self.transaction.movements, strict=True)
+        }
+        return tuple(
+            Shortfall(
+                participant=giver, account=position.account, asset=position.asset, missing=lacking[position]
+            )
+            for position, _ in self.needs
+            if position in lacking and (giver := givers[position])
+        )

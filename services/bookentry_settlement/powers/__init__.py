@@ -1,0 +1,29 @@
+"""The operator's commands that settlement decides."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bookentry_contracts import commands
+from bookentry_contracts.events import Commanded, CommandEnded
+from bookentry_settlement.engine import Engine
+from bookentry_settlement.powers import funding, procedures
+from bookentry_settlement.powers.order import Answer, Order
+
+_POWERS: dict[type, Callable[[Order, Any], Answer]] = {
+    commands.FundCash: funding.fund_cash,
+    commands.WithdrawCash: funding.withdraw_cash,
+    commands.LoadHolding: funding.load_holding,
+    commands.RunCycle: procedures.run_cycle,
+    commands.RetryPending: procedures.retry_pending,
+    commands.Settle: procedures.settle,
+    commands.Exclude: procedures.exclude,
+    commands.Include: procedures.include,
+    commands.Approve: procedures.approve,
+}
+
+
+def obey(engine: Engine, event: Commanded) -> None:
+    if power := _POWERS.get(type(event.command)):
+        answer = power(Order(engine, event), event.command)
+        engine.take_arrivals()
+        engine.book.emit(CommandEnded(at=event.at, command=event.id, done=answer.done, reason=answer.reason))

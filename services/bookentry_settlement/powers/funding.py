@@ -1,0 +1,27 @@
+"""Cash and opening balances entering or leaving the register."""
+
+from bookentry_contracts.commands import FundCash, LoadHolding, WithdrawCash
+from bookentry_settlement.accounts import ISSUE, deliver
+from bookentry_settlement.kinds.issuance import count_issued
+from bookentry_settlement.powers.order import Answer, Order, done, not_done
+
+
+def fund_cash(order: Order, command: FundCash) -> Answer:
+    order.engine.post(
+        order.reference, "cash paid in", order.book.pay(command.amount, None, command.participant)
+    )
+    return done(f"{command.amount} is credited to {command.participant}")
+
+
+def withdraw_cash(order: Order, command: WithdrawCash) -> Answer:
+    payment = order.book.pay(command.amount, command.participant, None)
+    if lacking := order.engine.post(order.reference, "cash paid out", payment):
+        return not_done(f"{command.participant} is {sum(lacking.values())} short of {command.amount}")
+    return done(f"{command.amount} is debited from {command.participant}")
+
+
+def load_holding(order: Order, command: LoadHolding) -> Answer:
+    count_issued(order.book, command.isin, command.nominal)
+    creation = deliver(command.isin, command.nominal, ISSUE, command.account)
+    order.engine.post(order.reference, "opening balance", [creation])
+    return done(f"{command.nominal} of {command.isin} is credited to {command.account}")

@@ -1,0 +1,36 @@
+"""An operator's command as settlement carries it out."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bookentry_contracts.events import Commanded
+from bookentry_settlement.book import Book
+from bookentry_settlement.engine import Engine
+
+
+class Answer(NamedTuple):
+    done: bool
+    reason: str
+
+
+def done(reason: str) -> Answer:
+    return Answer(True, reason)
+
+
+def not_done(reason: str) -> Answer:
+    return Answer(False, reason)
+
+
+@dataclass(frozen=True)
+class Order:
+    engine: Engine
+    event: Commanded
+
+    @property
+    def book(self) -> Book:
+        return self.engine.book
+
+    @property
+    def reference(self) -> str:
+        """How the journal names it."""
+        return f"command {self.event.id}"

@@ -1,0 +1,81 @@
+"""The operator's hand on the settlement procedures (B-SET-6, B-SET-7, B-TX-15)."""
+
+from collections.abc import Callable
+from functools import wraps
+
+from bookentry_contracts.codes import Phase, Procedure, Status
+from bookentry_contracts.commands import RetryPending, RunCycle, TransactionCommand
+from bookentry_settlement.live import Hold, Live
+from bookentry_settlement.powers.order import Answer, Order, done, not_done
+
+_NO_MORE_RUNS = {Phase.CLOSED: "the system is closed", Phase.SPECIAL_HOURS: "the final cycle has been run"}
+
+
+def run_cycle(order: Order, _: RunCycle) -> Answer:
+    if reason := _NO_MORE_RUNS.get(order.book.day.phase):
+        return not_done(reason)
+    before = len(order.engine.pending())
+    order.engine.intraday_cycle(Procedure.CYCLE)
+    return done(f"the cycle settled {before - len(order.engine.pending())} of {before} pending transactions")
+
+
+def retry_pending(order: Order, _: RetryPending) -> Answer:
+    if reason := _NO_MORE_RUNS.get(order.book.day.phase):
+        return not_done(reason)
+    before = len(order.engine.pending())
+    order.engine.retry()
+    return done(f"the pass settled {before - len(order.engine.pending())} of {before} pending transactions")
+
+
+def _on_transaction(act: Callable[[Order, Live], Answer]) -> Callable[[Order, TransactionCommand], Answer]:
+    @wraps(act)
+    def find_and_act(order: Order, command: TransactionCommand) -> Answer:
+        instruction = order.event.instruction
+        live = (
+            order.book.of_instruction(instruction)
+            if instruction
+            else order.book.live.get(command.transaction or "")
+        )
+        if live is None:
+            return not_done("no such transaction is live: it is unknown, unmatched or finished")
+        return act(order, live)
+
+    return find_and_act
+
+
+@_on_transaction
+def settle(order: Order, live: Live) -> Answer:
+    if live.status is Status.FUTURE:
+        return not_done(f"{live.id} is not due yet")
+    if Hold.APPROVAL in live.holds:
+        return not_done(f"{live.id} must be approved first")
+    if lacking := live.shortfalls(order.book.ledger.shortfalls(live.effects)):
+        short = "; ".join(f"{s.participant} lacks {s.missing} {s.asset} in {s.account}" for s in lacking)
+        return not_done(f"{live.id} cannot settle: {short}")
+    order.engine.attempt(live, Procedure.OPERATOR)
+    order.engine.retry()
+    return done(f"{live.id} has settled")
+
+
+@_on_transaction
+def exclude(order: Order, live: Live) -> Answer:
+    if Hold.EXCLUDED in live.holds:
+        return not_done(f"{live.id} is already excluded")
+    order.engine.hold(live, Hold.EXCLUDED)
+    return done(f"{live.id} is excluded")
+
+
+@_on_transaction
+def include(order: Order, live: Live) -> Answer:
+    if Hold.EXCLUDED not in live.holds:
+        return not_done(f"{live.id} is not excluded")
+    order.engine.release(live, Hold.EXCLUDED)
+    return done(f"{live.id} is included again")
+
+
+@_on_transaction
+def approve(order: Order, live: Live) -> Answer:
+    if Hold.APPROVAL not in live.holds:
+        return not_done(f"{live.id} does not wait for approval")
+    order.engine.release(live, Hold.APPROVAL)
+    return done(f"{live.id} is approved")
