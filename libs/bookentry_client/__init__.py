@@ -1,0 +1,1 @@
+"""Talking to the depository over Redis, as a participant or as the operator."""

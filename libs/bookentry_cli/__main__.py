@@ -1,0 +1,3 @@
+from bookentry_cli.main import main
+
+main()

@@ -1,0 +1,144 @@
+"""`run` and `demo`: play a scenario through the real services, on a manual clock."""
+
+import csv
+import shutil
+import tempfile
+from collections import Counter
+from datetime import date, datetime, time
+from pathlib import Path
+
+import click
+from bookentry_formats.tables import Conventions
+
+from bookentry_cli import playing, terminal
+from bookentry_cli.demo import write_week
+from bookentry_cli.options import reach, reads_tables
+from bookentry_cli.processes import ProgramFailed
+from bookentry_cli.scenario import Scenario, read_scenario
+from bookentry_cli.system import Setup, Stores, running
+from bookentry_client.line import DepositoryError
+from bookentry_contracts.notices import ClockAnswer
+from bookentry_contracts.queries import ClockQuery
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+#: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.
+_RESULT_FOLDERS = ("notices", "statements")
+_MOST_REFUSALS_SHOWN = 10
+
+
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--out", type=_FOLDER, required=True, help="Where to write the results.")
+@click.option(
+    "--until",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="YYYY-MM-DD",
+    help="The last day to close. By default, the last value or end date instructed.",
+)
+@click.option("--redis-url", metavar="URL", help="An empty Redis to use in place of the embedded Valkey.")
+@click.option("--database-url", metavar="URL", help="An empty PostgreSQL database to use in place of SQLite.")
+@reads_tables
+def run(
+    folder: Path,
+    out: Path,
+    until: datetime | None,
+    redis_url: str | None,
+    database_url: str | None,
+    conventions: Conventions,
+) -> None:
+    """Play a scenario folder and write its results.
+
+    Rejected and failed instructions are results, so the exit status is 0. A folder that cannot be read
+    exits with 2 before anything starts.
+    """
+    if out.resolve() == folder.resolve():
+        raise click.BadParameter("the results would overwrite the scenario's own files", param_hint="--out")
+    scenario = read_scenario(folder, conventions)
+    _run(scenario, folder.resolve().name, out, until.date() if until else None, redis_url, database_url)
+
+
+@click.command()
+@click.option(
+    "--out", type=_FOLDER, default="bookentry-demo", show_default=True, help="Where to write the results."
+)
+@click.option("--seed", type=int, default=2026, show_default=True, help="Another seed gives another week.")
+def demo(out: Path, seed: int) -> None:
+    """Play a generated week of some twenty banks.
+
+    The week's input is kept in the folder `scenario` beside the results, to change and run again.
+    """
+    (out / "scenario").mkdir(parents=True, exist_ok=True)
+    last_day = write_week(out / "scenario", seed)
+    _run(read_scenario(out / "scenario"), "A week of government bond settlement", out, last_day, None, None)
+
+
+def _days(scenario: Scenario, until: date | None) -> tuple[date, date]:
+    last_day = until or scenario.last_day
+    if last_day is None:
+        raise click.UsageError("The scenario has no timed rows, so --until must say which day to play.")
+    if late := next((step for step in scenario.steps if step.at.date() > last_day), None):
+        raise click.UsageError(
+            f"{late.source}, row {late.line}, column at: {late.at} is after --until {last_day}."
+        )
+    return scenario.first_day or last_day, last_day
+
+
+def _run(
+    scenario: Scenario,
+    title: str,
+    out: Path,
+    until: date | None,
+    redis_url: str | None,
+    database_url: str | None,
+) -> None:
+    first_day, last_day = _days(scenario, until)
+    messages = [
+        *playing.setup_messages(scenario),
+        *playing.timed_messages(scenario.steps, first_day, last_day),
+    ]
+    if redis_url:
+        with reach(redis_url) as line:
+            if line.redis.dbsize():
+                raise DepositoryError("That Redis database is not empty. A run needs one of its own.")
+    out.mkdir(parents=True, exist_ok=True)
+    terminal.remark(f"Playing {len(scenario.steps):,} rows from {first_day} to {last_day}")
+    with tempfile.TemporaryDirectory(prefix="bookentry-") as scratch:
+        stores = Stores(Path(scratch), database_url)
+        settings = {"BOOKENTRY_CLOCK": "manual", "BOOKENTRY_START": first_day.isoformat()}
+        with (
+            terminal.progress("Settling", len(messages)) as advance,
+            running(Setup(stores, redis_url, settings=settings), _restarted) as system,
+        ):
+            if system.operator.ask(ClockQuery(), ClockAnswer)[0].at != datetime.combine(first_day, time.min):
+                raise DepositoryError("That database is not empty. A run needs one of its own.")
+            refused = playing.play(system.operator, messages, advance)
+        _export(stores, out, title)
+    for result in refused[:_MOST_REFUSALS_SHOWN]:
+        terminal.remark(f"Refused at {result.at}: {result.command}: {result.reason}")
+    if len(refused) > _MOST_REFUSALS_SHOWN:
+        terminal.remark(f"{len(refused)} commands were refused in all; see {out / 'commands.csv'}")
+    _summarise(out)
+
+
+def _restarted(name: str) -> None:
+    terminal.remark(f"{name} died and has been restarted")
+
+
+def _export(stores: Stores, out: Path, title: str) -> None:
+    if (out / "report.html").exists():
+        for name in _RESULT_FOLDERS:
+            shutil.rmtree(out / name, ignore_errors=True)
+    with (
+        stores.start_task("reporting", "export", str(out), title) as results,
+        stores.start_task("settlement", "export", str(out)) as journal,
+    ):
+        if results.wait() or journal.wait():
+            raise ProgramFailed("The results could not be written, or the books do not verify; see above.")
+
+
+def _summarise(out: Path) -> None:
+    with (out / "instructions.csv").open(encoding="utf-8-sig", newline="") as file:
+        statuses = Counter(row["status"] for row in csv.DictReader(file))
+    rows = [(status, f"{count:,}") for status, count in statuses.most_common()]
+    terminal.show_table(["status", "instructions"], rows, numeric={"instructions"})
+    terminal.say(f"\nThe books verify. Open {out / 'report.html'}")

@@ -1,0 +1,63 @@
+"""The entry point. Exit statuses: 0 done, 1 refused or failed, 2 bad arguments or unreadable input."""
+
+import signal
+from importlib import import_module
+from typing import Any
+
+import click
+
+#: A subcommand's module is loaded only when it is needed.
+_MODULES = {
+    "demo": "run",
+    "run": "run",
+    "up": "up",
+    "submit": "business",
+    "status": "business",
+    "balances": "business",
+    "clock": "business",
+    "operator": "operator",
+    "verify": "up",
+    "serve": "up",
+}
+
+
+class _Bookentry(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        module = _MODULES.get(cmd_name)
+        return module and getattr(import_module(f"bookentry_cli.commands.{module}"), cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from bookentry_formats.tables import TableError
+
+        from bookentry_cli.processes import ProgramFailed
+        from bookentry_client.line import DepositoryError
+
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (TableError, DepositoryError, ProgramFailed, OSError) as error:
+            failure = click.ClickException(str(error))
+            failure.exit_code = 2 if isinstance(error, TableError) else 1  # type: ignore[misc]
+            raise failure from error
+
+
+@click.group(
+    cls=_Bookentry, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="bookentry")
+def bookentry() -> None:
+    """A central securities depository: the register of holdings, and delivery versus payment.
+
+    Start with `bookentry demo`, which settles a week of trades and writes a report.
+    """
+
+
+def main() -> None:
+    # Being told to stop is like Ctrl-C: every child process is stopped in good order.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    bookentry(prog_name="bookentry")

@@ -1,0 +1,89 @@
+"""A whole depository on one machine: the services as supervised processes, and Valkey unless given."""
+
+import fcntl
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from bookentry_cli.processes import Program, ProgramFailed, Supervisor
+from bookentry_cli.valkey import EmbeddedValkey
+from bookentry_client.line import Line
+
+SERVICES = ("intake", "matching", "settlement", "reporting")
+#: Generous, because one mark can start a cycle over a very long queue.
+_PATIENCE_SECONDS = 300
+
+
+def service_command(service: str, *arguments: str) -> list[str]:
+    # -P: a file in the user's working directory must not be able to stand in for a module.
+    return [sys.executable, "-P", "-m", f"bookentry_{service}", *arguments]
+
+
+@dataclass(frozen=True)
+class Stores:
+    """Where the services keep their data."""
+
+    data: Path
+    database_url: str | None = None
+
+    def environment(self) -> dict[str, str]:
+        return {"BOOKENTRY_DATA": str(self.data.resolve()), "BOOKENTRY_DATABASE_URL": self.database_url or ""}
+
+    def start_task(self, service: str, *arguments: str) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(service_command(service, *arguments), env=os.environ | self.environment())
+
+
+@dataclass(frozen=True)
+class Setup:
+    stores: Stores
+    redis_url: str | None = None
+    port: int | None = None
+    #: Further `BOOKENTRY_*` variables for the services.
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class System:
+    redis_url: str
+    supervisor: Supervisor
+    programs: Mapping[str, Program]
+    operator: Line
+
+
+@contextmanager
+def running(setup: Setup, on_restart: Callable[[str], None] | None = None) -> Iterator[System]:
+    data = setup.stores.data
+    (data / "logs").mkdir(parents=True, exist_ok=True, mode=0o700)
+    with _alone_in(data), Supervisor(on_restart) as supervisor:
+        programs: dict[str, Program] = {}
+        url = setup.redis_url
+        if url is None:
+            valkey = EmbeddedValkey(data / "valkey", setup.port)
+            url, programs["valkey"] = valkey.url, valkey.program
+            supervisor.start(valkey.program)
+            valkey.wait_until_ready()
+        environment = {
+            **setup.stores.environment(),
+            **setup.settings,
+            "BOOKENTRY_REDIS_URL": url,
+            "BOOKENTRY_INSTANCE": f"{os.uname().nodename}:{data.resolve()}",
+        }
+        for name in SERVICES:
+            programs[name] = Program(name, service_command(name), environment, data / "logs" / f"{name}.log")
+            supervisor.start(programs[name])
+        with Line(url, timeout=_PATIENCE_SECONDS, watch=supervisor.check) as operator:
+            yield System(url, supervisor, programs, operator)
+
+
+@contextmanager
+def _alone_in(data: Path) -> Iterator[None]:
+    with (data / "lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ProgramFailed(f"A system is already running on {data}.") from None
+        yield
