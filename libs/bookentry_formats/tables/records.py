@@ -1,0 +1,36 @@
+"""What every file format is cut into: records of raw cells under known column names."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A number that the file marks as one, so that its spelling is not in doubt."""
+
+    value: Decimal
+    #: A spreadsheet's number, of which only the first 15 digits mean anything.
+    double: bool = False
+    #: Shown with a percent sign; `value` is the number before that sign.
+    percent: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.value.normalize():f}%" if self.percent else str(self.value)
+
+
+Cell = str | Stored
+
+
+class Record(NamedTuple):
+    #: As an editor or a spreadsheet counts, from 1.
+    line: int
+    #: Without the empty ones.
+    cells: dict[str, Cell]
+
+
+class Line(NamedTuple):
+    """A row of a CSV file or a sheet that is not empty. An empty cell is ""."""
+
+    number: int
+    cells: list[Cell]
