@@ -6,6 +6,7 @@ client. PostgreSQL takes a second, so each test process has one server and each 
 
 import pytest
 
+from tests.support.depository import Depository, standard_market
 from tests.support.servers import postgres_server, redis_server
 
 
@@ -34,3 +35,11 @@ def postgres_url(postgres):
 def database_url(request):
     """Runs a test on both stores: None stands for SQLite."""
     return request.getfixturevalue("postgres_url") if request.param == "postgresql" else None
+
+
+@pytest.fixture
+def market(tmp_path):
+    """Every service in this process, with three banks, an issuer and two bonds, at 09:00."""
+    depository = Depository(tmp_path)
+    yield standard_market(depository)
+    depository.close()
