@@ -6,6 +6,9 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 	$$python $(IS_RECENT) 2>/dev/null && echo $$python && exit; done; echo python3)
 UV ?= $(shell command -v uv)
 
+# Every run starts several Python processes, which would each compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 BIN := .venv/bin
 SYNCED := .venv/.synced
 # What installing the checkout in editable mode needs, so that the lock pins the build too.
@@ -17,7 +20,7 @@ create = $(PYTHON) -m venv $(1)
 install = $(1)/bin/python -m pip install --quiet --disable-pip-version-check
 else
 create = "$(UV)" venv --quiet --seed --allow-existing --python $(PYTHON) $(1)
-install = "$(UV)" pip install --quiet --python $(1)/bin/python
+install = "$(UV)" pip install --quiet --compile-bytecode --python $(1)/bin/python
 endif
 
 .PHONY: help demo test lint bench lock wheel-check venv recent-python

@@ -84,6 +84,15 @@ class Commanded(Input):
     instruction: int | None = None
 
 
+class Entered(Input):
+    """The operator has entered the instruction with this id, which is answered as any other."""
+
+    by: str | None = None
+    sender: str
+    number: int
+    priority: Priority | None = None
+
+
 class CommandEnded(Event):
     command: int
     done: bool

@@ -30,10 +30,9 @@ class _Bookentry(click.Group):
         return module and getattr(import_module(f"bookentry_cli.commands.{module}"), cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
-        from bookentry_formats.tables import TableError
-
         from bookentry_cli.processes import ProgramFailed
         from bookentry_client.line import DepositoryError
+        from bookentry_formats.tables import TableError
 
         try:
             return super().invoke(ctx)

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 import redis
-from bookentry_formats.tables import Conventions
 
 from bookentry_cli.connection import OPERATOR_URL, read_connection
 from bookentry_client.line import DepositoryError, Line
+from bookentry_formats.tables import Conventions
 
 Function = Callable[..., Any]
 

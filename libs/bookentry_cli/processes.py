@@ -26,13 +26,13 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Protocol, Self
 
 GIVE_UP_AFTER_EXITS = 5
 MEMORY_SECONDS = 60.0
 FIRST_BACK_OFF_SECONDS = 0.1
 LONGEST_BACK_OFF_SECONDS = 1.0
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.05
 TAIL_LINES = 30
 TAIL_BYTES = 16_384
 
@@ -45,6 +45,26 @@ class ProgramFailed(Exception):  # noqa: N818 - reads as what happened
     """A program cannot be started, or keeps exiting."""
 
 
+class Process(Protocol):
+    @property
+    def pid(self) -> int: ...
+
+    def poll(self) -> int | None: ...
+
+
+def execute(argv: Sequence[str], env: Mapping[str, str], log: Path) -> Process:
+    with log.open("ab") as output:
+        return subprocess.Popen(
+            argv,
+            env={**os.environ, **env},
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+            preexec_fn=die_with_parent(),
+        )
+
+
 @dataclass(frozen=True)
 class Program:
     """What to run. `env` is added to the parent's environment; all output is appended to `log`."""
@@ -53,6 +73,7 @@ class Program:
     argv: Sequence[str]
     env: Mapping[str, str] = field(repr=False)  # It carries passwords.
     log: Path
+    launch: Callable[[Sequence[str], Mapping[str, str], Path], Process] = execute
 
 
 def log_tail(log: Path) -> str:
@@ -88,7 +109,7 @@ class _Child:
     """A program's current process and its recent history. Times are of the monotonic clock."""
 
     program: Program
-    process: subprocess.Popen[bytes] | None = None
+    process: Process | None = None
     wanted: bool = True
     restarts: int = 0
     restart_at: float = 0.0
@@ -100,16 +121,7 @@ class _Child:
         program = self.program
         try:
             program.log.parent.mkdir(parents=True, exist_ok=True)
-            with program.log.open("ab") as log:
-                self.process = subprocess.Popen(
-                    program.argv,
-                    env={**os.environ, **program.env},
-                    stdin=subprocess.DEVNULL,
-                    stdout=log,
-                    stderr=subprocess.STDOUT,
-                    start_new_session=True,
-                    preexec_fn=die_with_parent(),
-                )
+            self.process = program.launch(program.argv, program.env, program.log)
         except OSError as error:
             raise ProgramFailed(f"{program.name} could not be started: {error}") from error
 

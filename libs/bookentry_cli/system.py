@@ -2,13 +2,12 @@
 
 import fcntl
 import os
-import subprocess
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bookentry_cli.nursery import Forked, Nursery
 from bookentry_cli.processes import Program, ProgramFailed, Supervisor
 from bookentry_cli.valkey import EmbeddedValkey
 from bookentry_client.line import Line
@@ -16,11 +15,6 @@ from bookentry_client.line import Line
 SERVICES = ("intake", "matching", "settlement", "reporting")
 #: Generous, because one mark can start a cycle over a very long queue.
 _PATIENCE_SECONDS = 300
-
-
-def service_command(service: str, *arguments: str) -> list[str]:
-    # -P: a file in the user's working directory must not be able to stand in for a module.
-    return [sys.executable, "-P", "-m", f"bookentry_{service}", *arguments]
 
 
 @dataclass(frozen=True)
@@ -33,8 +27,8 @@ class Stores:
     def environment(self) -> dict[str, str]:
         return {"BOOKENTRY_DATA": str(self.data.resolve()), "BOOKENTRY_DATABASE_URL": self.database_url or ""}
 
-    def start_task(self, service: str, *arguments: str) -> "subprocess.Popen[bytes]":
-        return subprocess.Popen(service_command(service, *arguments), env=os.environ | self.environment())
+    def start_task(self, nursery: Nursery, service: str, *arguments: str) -> Forked:
+        return nursery.start([f"bookentry_{service}", *arguments], self.environment())
 
 
 @dataclass(frozen=True)
@@ -55,7 +49,9 @@ class System:
 
 
 @contextmanager
-def running(setup: Setup, on_restart: Callable[[str], None] | None = None) -> Iterator[System]:
+def running(
+    setup: Setup, nursery: Nursery, on_restart: Callable[[str], None] | None = None
+) -> Iterator[System]:
     data = setup.stores.data
     (data / "logs").mkdir(parents=True, exist_ok=True, mode=0o700)
     with _alone_in(data), Supervisor(on_restart) as supervisor:
@@ -73,7 +69,9 @@ def running(setup: Setup, on_restart: Callable[[str], None] | None = None) -> It
             "BOOKENTRY_INSTANCE": f"{os.uname().nodename}:{data.resolve()}",
         }
         for name in SERVICES:
-            programs[name] = Program(name, service_command(name), environment, data / "logs" / f"{name}.log")
+            programs[name] = Program(
+                name, [f"bookentry_{name}"], environment, data / "logs" / f"{name}.log", nursery.start
+            )
             supervisor.start(programs[name])
         with Line(url, timeout=_PATIENCE_SECONDS, watch=supervisor.check) as operator:
             yield System(url, supervisor, programs, operator)

@@ -8,6 +8,8 @@ from typing import Literal
 from pydantic import Field, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from bookentry_contracts.reference import Parameters
+
 _SCHEMES = {
     "redis_url": ("redis://", "rediss://", "unix://"),
     "database_url": ("postgresql://", "postgres://"),
@@ -35,3 +37,17 @@ class Settings(BaseSettings):
         if url and not url.get_secret_value().startswith(schemes):
             raise ValueError(f"must start with {' or '.join(schemes)}")
         return url
+
+
+class RulesSettings(BaseSettings):
+    model_config = Settings.model_config
+
+    rules: Parameters = Field(default_factory=Parameters)
+
+
+def configured_rules() -> Parameters:
+    """The figures that intake would announce. If they are faulty, intake is the one to say so."""
+    try:
+        return RulesSettings().rules
+    except ValueError:
+        return Parameters()

@@ -9,15 +9,14 @@ from typing import Any, TypeVar
 
 from bookentry_contracts import commands
 from bookentry_contracts.events import CalendarChanged, Event, ParticipantChanged, SecurityChanged
-from bookentry_contracts.identifiers import split_account
 from bookentry_contracts.reference import CalendarDay, Participant, Security
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.values import Message
-from bookentry_intake.admission import check_participant, check_security
 from bookentry_intake.clock import Clock
-from bookentry_intake.holdings import check_account, check_isin, check_lot
 from bookentry_intake.numbers import Used, number_key
+from bookentry_reference.admission import check_participant, check_security
 from bookentry_reference.directory import Change, Directory
+from bookentry_reference.holdings import check_holding
 from bookentry_runtime.history import History
 
 #: Each day on the way is opened and closed, so a slip of the year must not start a century of them.
@@ -121,14 +120,7 @@ def _check_cash(office: Administration, command: commands.CashCommand) -> Verdic
 
 
 def _check_holding(office: Administration, command: commands.LoadHolding) -> Verdict:
-    holder, directory = split_account(command.account).holder, office.directory
-    return (
-        check_account("account", command.account, holder, directory, internal=True)
-        or office.unknown("account holder", holder)
-        or check_isin("isin", command.isin, directory)
-        or check_lot("nominal", command.nominal, command.isin, directory)
-        or Forward()
-    )
+    return check_holding(command.account, command.isin, command.nominal, office.directory) or Forward()
 
 
 def _find_instruction(office: Administration, command: commands.TransactionCommand) -> Verdict:

@@ -6,12 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import Field
-
 from bookentry_contracts import streams
 from bookentry_contracts.events import ParametersChanged
 from bookentry_contracts.reading import Unreadable, read_message
-from bookentry_contracts.reference import Parameters
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import Day
 from bookentry_intake import tables
@@ -23,7 +20,7 @@ from bookentry_intake.numbers import Used
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Fields, Service
-from bookentry_runtime.settings import Settings
+from bookentry_runtime.settings import RulesSettings, Settings
 from bookentry_runtime.store import Store
 
 if TYPE_CHECKING:
@@ -34,13 +31,12 @@ _FIELD = streams.FIELD.encode()
 _WRONG_FIELDS = Refusal(rule="B-VAL-1", reason=f'a stream entry must have one field, named "{streams.FIELD}"')
 
 
-class IntakeSettings(Settings):
+class IntakeSettings(Settings, RulesSettings):
     clock: Literal["wall", "manual"] = "wall"
     #: The day at whose midnight a new manual clock starts. Today by default.
     start: Day | None = None
     #: Turn off where Redis users are managed outside.
     manage_users: bool = True
-    rules: Parameters = Field(default_factory=Parameters)
 
 
 def _wall_clock() -> datetime:

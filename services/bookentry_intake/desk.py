@@ -114,12 +114,15 @@ class Desk:
             refusal = refuse("B-VAL-2", "command", command.command, "can be given by the operator only")
         elif command.at:
             refusal = self._office.move_clock("at", command.at, through=False)
-        if refusal:
-            return self._refuse(stamp, _claims(command), refusal)
         if isinstance(command, Submit):
-            return self._instruction(stamp, command.instruction, command.priority)
+            if refusal:
+                return self._refuse(stamp, _claims(command), refusal)
+            entered = command.instruction
+            about = {"by": command.by, "sender": entered.sender, "number": entered.number}
+            self._emit(events.Entered(at=self._clock.now, priority=command.priority, **(stamp | about)))
+            return self._instruction(stamp, entered, command.priority)
 
-        verdict, record = self._office.decide(command), _without_secrets(command)
+        verdict, record = refusal or self._office.decide(command), _without_secrets(command)
         at = self._clock.now
         if isinstance(verdict, Refusal):
             return self._emit(

@@ -12,9 +12,9 @@ from bookentry_contracts.identifiers import FUTURES_DELIVERY_TYPE, split_account
 from bookentry_contracts.instructions import INSTRUCTIONS, Cancellation, Instruction, InternalTransfer
 from bookentry_contracts.instructions.shapes import Bilateral, Citing, Dated
 from bookentry_contracts.refusals import Refusal, refuse
-from bookentry_intake.holdings import check_account, check_isin, check_lot
 from bookentry_intake.numbers import SYSTEM_NUMBERS
 from bookentry_intake.receipt import Receipt
+from bookentry_reference.holdings import check_account, check_isin, check_lot
 
 
 def parties_are_admitted(instruction: Instruction, receipt: Receipt) -> Refusal | None:

@@ -77,10 +77,11 @@ class Reporting(Service):
         self.on(events.ShortfallsProjected, lambda e: tell_shortfalls(e, self.directory, post))
         self.on(events.StatementsDue, statements.send)
         self.on(events.PhaseBegan, today.begin, tallies.phase_began)
+        self.on(events.Entered, trail.entered)
         self.on(events.Commanded, trail.commanded)
         self.on(events.CommandEnded, trail.ended)
         self.on(events.Declined, trail.declined)
-        self.on(events.Repeated, post.repeat)
+        self.on(events.Repeated, statements.answer_again)
         self.on(events.Asked, Answers(register.search, balances, today, post).answer)
 
     def notices_kept(self, stream: str) -> int:

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from bookentry_contracts.commands import Command
-from bookentry_contracts.events import Commanded, CommandEnded, Declined, Input
+from bookentry_contracts.events import Commanded, CommandEnded, Declined, Entered, Input
 from bookentry_contracts.notices import Result
 from bookentry_contracts.queries import QUERIES
 from bookentry_reporting.post import Post
@@ -31,6 +31,11 @@ class AuditTrail:
 
     def commanded(self, event: Commanded) -> None:
         self.undecided[event.id] = event
+
+    def entered(self, event: Entered) -> None:
+        flag = f", in priority class {event.priority.value}" if event.priority else ""
+        reason = f"entered instruction {event.number} of {event.sender}{flag}"
+        self.record(CommandRow(event.id, event.at, event.origin, event.by, "submit", None, True, reason))
 
     def ended(self, event: CommandEnded) -> None:
         given = self.undecided.pop(event.command)

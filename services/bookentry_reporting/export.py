@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from bookentry_formats.tables import write_csv
 from sqlalchemy import Connection, select
 
 from bookentry_contracts import streams
 from bookentry_contracts.codes import Status
 from bookentry_contracts.notices import Statement
 from bookentry_contracts.values import EURO, ZERO
+from bookentry_formats.tables import write_csv
 from bookentry_reference.directory import Directory, StoredChange
 from bookentry_reporting import tables
 from bookentry_reporting.balances import as_entry, balance_key
@@ -69,7 +69,7 @@ def _commands(connection: Connection, out: Path) -> None:
     table = table_of(tables.Commands)
     rows = (
         (row.at, row.command, row.by, "done" if row.done else "refused", row.reason, row.body)
-        for row in paged(connection, select(table), table.c.id)
+        for row in paged(connection, select(table).where(table.c.command != "submit"), table.c.id)
     )
     write_csv(out / "commands.csv", ["at", "command", "by", "result", "reason", "message"], rows)
 

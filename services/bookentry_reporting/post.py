@@ -28,7 +28,8 @@ class Post:
         self.send(question.origin, notice)
         self.remember(question.id, notice)
 
-    def repeat(self, event: Repeated) -> None:
-        """If there is no answer yet, the one that is coming answers both."""
-        if answer := self.first_answers.get(str(event.first)):
-            self.send_line(streams.notices(event.origin), answer.encode())
+    def repeat(self, event: Repeated) -> bytes:
+        """Returns the answer. If there is none yet, the one that is coming answers both."""
+        if answer := (self.first_answers.get(str(event.first)) or "").encode():
+            self.send_line(streams.notices(event.origin), answer)
+        return answer

@@ -5,14 +5,14 @@ them, and settling a trade stores nothing extra for it.
 """
 
 from collections.abc import Iterable, Iterator, MutableMapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import chain, islice
 from typing import Any
 
 from bookentry_contracts import streams
 from bookentry_contracts.codes import Status
-from bookentry_contracts.events import StatementsDue
+from bookentry_contracts.events import Repeated, StatementsDue
 from bookentry_contracts.notices import (
     Entry,
     PostingNotice,
@@ -39,6 +39,8 @@ class Activity:
     since: int
     #: Whether anything has happened since its last statement.
     changed: bool = True
+    #: The numbers of notices that only answered a repeated message again.
+    repeats: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -54,7 +56,13 @@ class Statements:
         if activity is None:
             self.activity[participant] = Activity(self.post.position(streams.notices(participant)))
         elif not activity.changed:
-            self.activity[participant] = Activity(activity.since)
+            activity.changed = True
+            self.activity[participant] = activity
+
+    def answer_again(self, event: Repeated) -> None:
+        if _has_entries(self.post.repeat(event)) and (activity := self.activity.get(event.origin)):
+            activity.repeats.append(self.post.position(streams.notices(event.origin)))
+            self.activity[event.origin] = activity
 
     def tell_posting(
         self, at: datetime, reason: str, movements: Sequence[Movement], but: str | None = None
@@ -71,20 +79,20 @@ class Statements:
         for participant in sorted(self.directory.participants):
             activity = self.activity.get(participant)
             if due.stage == "final_cycle" or (activity and activity.changed):
-                items = (
-                    self._items(participant, activity.since, held.get(participant, [])) if activity else ()
-                )
+                items = self._items(participant, activity, held.get(participant, [])) if activity else ()
                 self._send_pages(participant, due, items)
             if activity and due.stage == "close":
                 del self.activity[participant]
             elif activity:
-                self.activity[participant] = Activity(activity.since, changed=False)
+                activity.changed = False
+                self.activity[participant] = activity
 
-    def _items(self, participant: str, since: int, held: list[Entry]) -> Iterator[Item]:
+    def _items(self, participant: str, activity: Activity, held: list[Entry]) -> Iterator[Item]:
         moved: set[tuple[str, str]] = set()
         unsettled: dict[str | None, StatusNotice] = {}
-        for _, line in self.post.sent(streams.notices(participant), since):
-            if not (line.startswith(_SOURCES) and b'"entries":' in line):
+        repeats = set(activity.repeats)
+        for position, line in self.post.sent(streams.notices(participant), activity.since):
+            if position in repeats or not _has_entries(line):
                 continue
             notice = read_notice(line)
             assert isinstance(notice, StatusNotice | PostingNotice)
@@ -113,6 +121,10 @@ class Statements:
             if not following:
                 return
             page, number = following, number + 1
+
+
+def _has_entries(line: bytes) -> bool:
+    return line.startswith(_SOURCES) and b'"entries":' in line
 
 
 def _lines(notice: StatusNotice | PostingNotice) -> Iterator[StatementLine]:

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from bookentry_contracts import events
 from bookentry_contracts.codes import Status
-from bookentry_contracts.instructions.shapes import Bilateral
 from bookentry_contracts.refusals import Refusal
 from bookentry_settlement import cover
-from bookentry_settlement.book import Book
+from bookentry_settlement.book import Book, Plan
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.kinds import KINDS
 
@@ -18,11 +17,23 @@ def book_match(engine: Engine, match: events.Matched) -> None:
     plan = kind.plan(book, halves)
     if isinstance(plan, Refusal):
         return _reject(book, halves, plan)
-    late = [half for half in halves if half.must_cover]
-    if late and not plan.priority.special_hours and not cover.covers(engine, plan.movements):
+    if late := _too_late(engine, halves, plan):
         _reject(book, late, cover.too_late(book))
-        return _lapse_punctual(book, [half for half in halves if not half.must_cover])
+        return _lapse_punctual(book, [half for half in halves if half not in late])
     return kind.booked(book, book.enter(plan), halves)
+
+
+def _too_late(engine: Engine, halves: Sequence[events.Accepted], plan: Plan) -> list[events.Accepted]:
+    """The late halves, unless the transaction may go ahead all the same."""
+    late = [half for half in halves if half.must_cover]
+    if not late:
+        return []
+    first = halves[0]
+    refused_before = (
+        len(halves) > 1 and first.must_cover and not cover.could_cover(engine.book, first.instruction)
+    )
+    allowed = plan.priority.special_hours or cover.covers(engine, plan.movements)
+    return [] if allowed and not refused_before else late
 
 
 def vet_unmatched(engine: Engine, event: events.UnmatchedOnCondition) -> None:
@@ -31,7 +42,6 @@ def vet_unmatched(engine: Engine, event: events.UnmatchedOnCondition) -> None:
     Matching is not told, and keeps the half. Should it match, the pair is refused for the same reason.
     """
     book, half = engine.book, event.half
-    assert isinstance(half.instruction, Bilateral)
     if half.must_cover and not cover.could_cover(book, half.instruction):
         return _reject(book, [half], cover.too_late(book))
     return book.emit(events.Unmatched(at=event.at, instruction=half.id, differences=event.differences))

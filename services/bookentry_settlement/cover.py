@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bookentry_contracts.identifiers import split_account
-from bookentry_contracts.instructions.shapes import Bilateral
+from bookentry_contracts.instructions import Instruction
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.transactions import Movement, Shortfall
 from bookentry_ledger.moves import net
@@ -25,10 +25,10 @@ def project_shortfalls(engine: Engine) -> tuple[Shortfall, ...]:
     )
 
 
-def could_cover(book: Book, half: Bilateral) -> bool:
+def could_cover(book: Book, half: Instruction) -> bool:
     """One half does not show which account is credited, so this asks only if either party is short."""
     isins = {getattr(half, field) for field in half.securities}
-    parties = (half.sender, half.counterparty)
+    parties = (half.sender, getattr(half, "counterparty", None))
     return any(short.asset in isins and short.participant in parties for short in book.day.shortfalls)
 
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
 
-from bookentry_formats.tables import write_csv
 from sqlalchemy import Connection, select
 
+from bookentry_formats.tables import write_csv
 from bookentry_ledger.audit import Books, audit
 from bookentry_ledger.journal import Entry, Head, read_moves
 from bookentry_ledger.moves import Effects, Position

@@ -45,8 +45,8 @@ def recorded(market):
     market.pair("21", A, B, isin=BOND, nominal=1000)
     before, results = len(trail(market)), []
     for command, fields, spoilt in SCRIPT:
-        results.append(market.command(command, by="Eleni", **fields))
-        results.append(market.command(command, by="Eleni", expect=False, **(fields | spoilt)))
+        results.append(market.command(command, by="desk-1", **fields))
+        results.append(market.command(command, by="desk-1", expect=False, **(fields | spoilt)))
     return list(zip(results, trail(market)[before:], strict=True))
 
 
@@ -63,15 +63,15 @@ def test_every_command_is_recorded_in_order_whether_done_or_refused(recorded):
 @pytest.mark.rule("B-SET-7")
 def test_the_record_says_who_gave_each_command(recorded):
     assert [
-        (row.command, row.done) for _, row in recorded if (row.origin, row.by) != ("operator", "Eleni")
+        (row.command, row.done) for _, row in recorded if (row.origin, row.by) != ("operator", "desk-1")
     ] == []
 
 
 @pytest.mark.rule("B-VAL-2", "B-SET-3")
 def test_an_instruction_entered_by_the_operator_is_recorded_with_who_flagged_it(market):
     paper_form = market.instruction(A, "22", credit_account=account(A, "100"), isin=BOND, nominal=1000)
-    market.send("operator", {"command": "submit", "instruction": paper_form, "priority": 1, "by": "Eleni"})
-    assert (trail(market)[-1].command, trail(market)[-1].by) == ("submit", "Eleni")
+    market.send("operator", {"command": "submit", "instruction": paper_form, "priority": 1, "by": "desk-1"})
+    assert (trail(market)[-1].command, trail(market)[-1].by) == ("submit", "desk-1")
 
 
 @pytest.mark.rule("B-VAL-2")

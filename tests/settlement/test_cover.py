@@ -75,12 +75,12 @@ def test_no_cover_is_taken_after_1600(market, delivery):
     assert market.status(delivery) == "pending"
 
 
-def test_a_rejected_late_half_leaves_the_punctual_half_free_to_match_a_real_cover(market, delivery):
+def test_after_a_late_half_that_covers_nothing_both_parties_can_instruct_a_real_cover(market, delivery):
     punctual = market.instruct(C, "21", side="V", counterparty=A, **TERMS)
     market.advance("15:45")
     wrong_account = market.instruct(A, "21", side="A", counterparty=C, account=account(A, "100"), **TERMS)
-    assert (outcome(market, wrong_account), market.status(punctual)) == (TOO_LATE, "unmatched")
-    market.instruct(A, "21", side="A", counterparty=C, **TERMS)
+    assert (outcome(market, wrong_account), market.status(punctual)) == (TOO_LATE, "lapsed")
+    market.pair("21", C, A, **TERMS)
     assert market.status(delivery) == "settled"
 
 

@@ -1,15 +1,26 @@
 """A real system for tests of flows: Redis, and every service as its own process."""
 
+import atexit
 import json
 import os
 import signal
 import time
 from contextlib import contextmanager
+from functools import cache
 
 from bookentry_cli import connection, playing
+from bookentry_cli.nursery import Nursery
 from bookentry_cli.system import Setup, Stores, running
 from bookentry_client.line import Line, new_message_id
 from tests.support.depository import DAY, as_json
+
+
+@cache
+def nursery():
+    """One for all the tests of a process."""
+    shared = Nursery()
+    atexit.register(shared.__exit__)
+    return shared
 
 
 class LiveSystem:
@@ -54,7 +65,7 @@ class LiveSystem:
         os.kill(eventually(lambda: self.system.supervisor.pid(name)), number)
 
     def verifies(self):
-        return self.stores.start_task("settlement", "verify").wait() == 0
+        return self.stores.start_task(nursery(), "settlement", "verify").wait() == 0
 
 
 @contextmanager
@@ -64,7 +75,7 @@ def live_system(data, *, redis_url=None, database_url=None, start=DAY, **setting
     environment = {
         f"BOOKENTRY_{k.upper()}": str(v) for k, v in {"clock": "manual", "start": start, **settings}.items()
     }
-    with running(Setup(stores, redis_url, settings=environment)) as system:
+    with running(Setup(stores, redis_url, settings=environment), nursery()) as system:
         yield LiveSystem(system, stores)
 
 

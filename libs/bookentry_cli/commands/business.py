@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
-from bookentry_formats.tables import Conventions, read_instructions
 from pydantic import ValidationError
 
 from bookentry_cli import terminal
@@ -25,6 +24,7 @@ from bookentry_contracts.notices import (
 from bookentry_contracts.queries import PAGE, BalancesQuery, BaseQuery, ClockQuery, StatusQuery
 from bookentry_contracts.streams import OPERATOR
 from bookentry_contracts.values import Message
+from bookentry_formats.tables import Conventions, read_instructions
 
 Q = TypeVar("Q", bound=BaseQuery)
 _INSTRUCTIONS_PER_TRIP = 2000

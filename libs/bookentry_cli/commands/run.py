@@ -8,10 +8,10 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 import click
-from bookentry_formats.tables import Conventions
 
 from bookentry_cli import playing, terminal
 from bookentry_cli.demo import write_week
+from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import reach, reads_tables
 from bookentry_cli.processes import ProgramFailed
 from bookentry_cli.scenario import Scenario, read_scenario
@@ -19,6 +19,7 @@ from bookentry_cli.system import Setup, Stores, running
 from bookentry_client.line import DepositoryError
 from bookentry_contracts.notices import ClockAnswer
 from bookentry_contracts.queries import ClockQuery
+from bookentry_formats.tables import Conventions
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 #: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.
@@ -102,17 +103,17 @@ def _run(
                 raise DepositoryError("That Redis database is not empty. A run needs one of its own.")
     out.mkdir(parents=True, exist_ok=True)
     terminal.remark(f"Playing {len(scenario.steps):,} rows from {first_day} to {last_day}")
-    with tempfile.TemporaryDirectory(prefix="bookentry-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="bookentry-") as scratch, Nursery() as nursery:
         stores = Stores(Path(scratch), database_url)
         settings = {"BOOKENTRY_CLOCK": "manual", "BOOKENTRY_START": first_day.isoformat()}
         with (
             terminal.progress("Settling", len(messages)) as advance,
-            running(Setup(stores, redis_url, settings=settings), _restarted) as system,
+            running(Setup(stores, redis_url, settings=settings), nursery, _restarted) as system,
         ):
             if system.operator.ask(ClockQuery(), ClockAnswer)[0].at != datetime.combine(first_day, time.min):
                 raise DepositoryError("That database is not empty. A run needs one of its own.")
             refused = playing.play(system.operator, messages, advance)
-        _export(stores, out, title)
+        _export(nursery, stores, out, title)
     for result in refused[:_MOST_REFUSALS_SHOWN]:
         terminal.remark(f"Refused at {result.at}: {result.command}: {result.reason}")
     if len(refused) > _MOST_REFUSALS_SHOWN:
@@ -124,16 +125,14 @@ def _restarted(name: str) -> None:
     terminal.remark(f"{name} died and has been restarted")
 
 
-def _export(stores: Stores, out: Path, title: str) -> None:
+def _export(nursery: Nursery, stores: Stores, out: Path, title: str) -> None:
     if (out / "report.html").exists():
         for name in _RESULT_FOLDERS:
             shutil.rmtree(out / name, ignore_errors=True)
-    with (
-        stores.start_task("reporting", "export", str(out), title) as results,
-        stores.start_task("settlement", "export", str(out)) as journal,
-    ):
-        if results.wait() or journal.wait():
-            raise ProgramFailed("The results could not be written, or the books do not verify; see above.")
+    results = stores.start_task(nursery, "reporting", "export", str(out), title)
+    journal = stores.start_task(nursery, "settlement", "export", str(out))
+    if results.wait() or journal.wait():
+        raise ProgramFailed("The results could not be written, or the books do not verify; see above.")
 
 
 def _summarise(out: Path) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import sys
 import time
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -9,15 +10,16 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import click
-from bookentry_formats.tables import Conventions
 
 from bookentry_cli import connection, playing, terminal
+from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import data_option, database_option, reach, reads_tables
 from bookentry_cli.scenario import Scenario, read_scenario
-from bookentry_cli.system import SERVICES, Setup, Stores, System, running, service_command
+from bookentry_cli.system import SERVICES, Setup, Stores, System, running
 from bookentry_contracts.commands import AdmitParticipant
 from bookentry_contracts.notices import ClockAnswer
 from bookentry_contracts.queries import ClockQuery
+from bookentry_formats.tables import Conventions
 
 _WATCH_SECONDS = 0.5
 
@@ -80,7 +82,10 @@ def up(
     def restarted(name: str) -> None:
         terminal.remark(f"{name} died and has been restarted; see {data / 'logs'}")
 
-    with running(Setup(stores, redis_url, port, settings), restarted) as system:
+    with (
+        Nursery() as nursery,
+        running(Setup(stores, redis_url, port, settings), nursery, restarted) as system,
+    ):
         known |= {connection.CLOCK: clock, connection.DATABASE_URL: stores.database_url or ""}
         credentials = _keep_connection(data, known, system, scenario)
         if scenario:
@@ -169,8 +174,7 @@ def serve(service: str) -> None:
     It is configured by BOOKENTRY_* variables, and needs at least BOOKENTRY_REDIS_URL. A second instance
     on the same store stands by.
     """
-    command = service_command(service)
-    os.execv(command[0], command)
+    os.execv(sys.executable, [sys.executable, "-P", "-m", f"bookentry_{service}"])
 
 
 @click.command()
@@ -182,5 +186,5 @@ def verify(data: Path, database_url: str | None) -> None:
     The system may be running or stopped. The exit status is 1 if anything is wrong.
     """
     stores = Stores(data, database_url or connection.read_connection(data).get(connection.DATABASE_URL))
-    with stores.start_task("settlement", "verify") as task:
-        raise SystemExit(task.wait())
+    with Nursery() as nursery:
+        raise SystemExit(stores.start_task(nursery, "settlement", "verify").wait())

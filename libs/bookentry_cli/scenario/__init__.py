@@ -14,6 +14,8 @@ from bookentry_cli.scenario.opening import read_setup
 from bookentry_cli.scenario.steps import Step, last_day_of, read_steps
 from bookentry_contracts.commands import Command
 from bookentry_formats.tables import NO_CONVENTIONS, Conventions
+from bookentry_reference.directory import Directory
+from bookentry_runtime.settings import configured_rules
 
 __all__ = ["Scenario", "Step", "read_scenario"]
 
@@ -31,5 +33,7 @@ class Scenario:
 def read_scenario(folder: Path, conventions: Conventions = NO_CONVENTIONS) -> Scenario:
     """Raises `TableError`, naming file, row and column."""
     tables = Folder(folder, conventions)
-    setup, steps = read_setup(tables), read_steps(tables)
+    directory = Directory({})
+    directory.parameters = configured_rules()
+    setup, steps = read_setup(tables, directory), read_steps(tables)
     return Scenario(setup, steps, steps[0].at.date() if steps else None, last_day_of(steps))

@@ -50,3 +50,13 @@ def check_lot(field: str, quantity: Decimal, isin: str, directory: Directory) ->
     if quantity <= 0 or quantity % lot:
         return refuse("B-ID-7", field, quantity, f"is not a positive multiple of the lot, {lot}")
     return None
+
+
+def check_holding(account: str, isin: str, nominal: Decimal, directory: Directory) -> Refusal | None:
+    """An opening balance."""
+    holder = split_account(account).holder
+    if refusal := check_account("account", account, holder, directory, internal=True):
+        return refusal
+    if holder not in directory.participants:
+        return refuse("B-VAL-3", "account", account, f"belongs to {holder}, which is not a participant")
+    return check_isin("isin", isin, directory) or check_lot("nominal", nominal, isin, directory)
