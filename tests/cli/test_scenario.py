@@ -106,7 +106,7 @@ def test_each_table_may_have_its_own_format_and_other_files_are_ignored(folder):
         ("holdings", ACCOUNT, "100800070178", 2, "account", "belongs to 0007"),
         ("holdings", ISIN, "GR0199002552", 2, "isin", "not a registered security"),
         ("holdings", "2000", "2500", 2, "nominal", "multiple of the lot"),
-        ("holdings", "2000", f"2000\n{ACCOUNT},{ISIN},0", 3, "isin", "is already registered"),
+        ("holdings", "2000", f"2000\n{ACCOUNT},{ISIN},0", 3, "isin", "is already in row 2"),
         ("instructions", "2026-03-11 09:00:00", "", 2, "at", "a value is needed"),
         ("instructions", "2026-03-11 09:00:00", "soon", 2, "at", "'soon' is not an Athens time"),
         ("instructions", "2026-13-45", "03/04/2026", 2, "value_date", "--date-order"),

@@ -44,7 +44,7 @@ def test_a_security_is_registered_once_and_only_with_sound_terms(isin, fields, e
     ("fields", "expected"),
     [
         ({"account": account(A, "0151")}, ("B-ACC-2", "account")),
-        ({"account": account("0002")}, (None, "account holder")),
+        ({"account": account("0002")}, ("B-VAL-3", "account")),
         ({"isin": OTHER_BOND}, ("B-VAL-3", "isin")),
         ({"nominal": 1}, ("B-ID-7", "nominal")),
     ],
