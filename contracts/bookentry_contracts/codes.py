@@ -44,6 +44,18 @@ class Side(StrEnum):
     PLEDGEE = "B"
 
 
+class Direction(StrEnum):
+    """Of cash, for the sender."""
+
+    DEBIT = "D"
+    CREDIT = "C"
+
+
+class Beneficiary(StrEnum):
+    SENDER = "E"
+    COUNTERPARTY = "C"
+
+
 class Priority(IntEnum):
     """B-SET-3: a lower class settles first."""
 

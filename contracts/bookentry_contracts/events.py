@@ -6,13 +6,16 @@ input an `id`, and later events name an instruction or a command by it.
 """
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Literal
 
+from bookentry_contracts.agreements import Contract
 from bookentry_contracts.codes import Phase, Priority, Procedure, Status
 from bookentry_contracts.commands import Command
 from bookentry_contracts.instructions import Instruction
+from bookentry_contracts.participants import Participant, Standing
 from bookentry_contracts.queries import Query
-from bookentry_contracts.reference import CalendarDay, Parameters, Participant, Security
+from bookentry_contracts.reference import CalendarDay, Parameters, Security
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.transactions import Movement, Shortfall, Transaction
 from bookentry_contracts.values import Message
@@ -33,6 +36,14 @@ class Input(Event):
     message_id: str | None = None
 
 
+class Link(Message):
+    """B-MEM-8: the batch that an instruction came in."""
+
+    batch: int
+    size: int
+    participant: str
+
+
 class Accepted(Input):
     instruction: Instruction
     #: B-VAL-11: the day on which it counts as received.
@@ -42,6 +53,7 @@ class Accepted(Input):
     late: bool | None = None
     #: The id of the instruction that it cites.
     original: int | None = None
+    link: Link | None = None
 
     @property
     def must_cover(self) -> bool:
@@ -91,6 +103,7 @@ class Entered(Input):
     sender: str
     number: int
     priority: Priority | None = None
+    authority: str | None = None
 
 
 class CommandEnded(Event):
@@ -109,6 +122,13 @@ class TimeReached(Event):
 
 class ParticipantChanged(Event):
     participant: Participant
+
+
+class StandingChanged(Event):
+    """Follows the `ParticipantChanged` that records it."""
+
+    participant: str
+    standing: Standing
 
 
 class SecurityChanged(Event):
@@ -211,3 +231,41 @@ class ShortfallsProjected(Event):
 
 class StatementsDue(Event):
     stage: Literal["final_cycle", "close"]
+
+
+class ContractChanged(Event):
+    contract: Contract
+    reason: str
+    #: Closed, with no collateral left: nothing more will be said of it.
+    finished: bool = False
+
+
+class AuctionAnnounced(Event):
+    isin: str
+    nominal: Decimal
+    floor_rate: Decimal
+
+
+class AuctionEnded(Event):
+    isin: str
+    nominal: Decimal
+    #: Absent if nothing was placed.
+    rate: Decimal | None = None
+
+
+class Intervened(Event):
+    """A participant's debit position was covered by the auction or by the operator."""
+
+    participant: str
+    isin: str
+
+
+class Departed(Event):
+    participant: str
+
+
+class Alerted(Event):
+    """Something needs the operator."""
+
+    rule: str
+    reason: str

@@ -12,6 +12,8 @@ OWN_TYPE = "01"
 BASE_TYPES = frozenset({OWN_TYPE, "10", "100", "101", "102", "103", "11", "12"})
 CLIENT_REPO_TYPES = frozenset({"03", "04", "05", "130", "131", "132", "133", "14", "15"})
 FUTURES_DELIVERY_TYPE = "09"
+#: The types that hold the participant's own securities; all others hold its clients'.
+OWN_TYPES = frozenset({OWN_TYPE, "03", "04", "05", FUTURES_DELIVERY_TYPE})
 PLEDGED_INSIDE = "50"
 PLEDGED_OUTSIDE = "51"
 
@@ -59,6 +61,11 @@ def account_fault(number: str) -> str | None:
     if (wanted := account_number(*split_account(number))) != number:
         return f"its check digits should be {wanted[-2:]}"
     return None
+
+
+def pledge_account(base_account: str, suffix: str) -> str:
+    holder, base_type = split_account(base_account)
+    return account_number(holder, base_type + suffix)
 
 
 def is_subsidiary(code: str) -> bool:

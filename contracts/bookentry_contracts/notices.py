@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, TypeAdapter
 
+from bookentry_contracts.agreements import ContractState
 from bookentry_contracts.codes import Phase, Procedure, Status
 from bookentry_contracts.events import Difference
 from bookentry_contracts.values import Message
@@ -46,8 +47,7 @@ class Short(Outbound):
     missing: Decimal | None = None
 
 
-class StatusNotice(BaseNotice):
-    type: Literal["status"] = "status"
+class Progress(BaseNotice):
     sender: str | None = None
     year: int | None = None
     number: int | None = None
@@ -60,11 +60,24 @@ class StatusNotice(BaseNotice):
     value: str | None = None
     differences: tuple[Difference, ...] | None = None
     transaction: str | None = None
+    contract: str | None = None
     counterparty: str | None = None
     procedure: Procedure | None = None
     short: tuple[Short, ...] | None = None
     #: What the transaction moves on the reader's accounts. It has moved only if the status is settled.
     entries: tuple[Entry, ...] | None = None
+
+
+class StatusNotice(Progress):
+    """About one of the reader's instructions. For a contract, that is its opening leg."""
+
+    type: Literal["status"] = "status"
+
+
+class LegNotice(Progress):
+    """About a transaction that the reader did not instruct. `number` is that of its opening leg, if any."""
+
+    type: Literal["leg"] = "leg"
 
 
 class Allegement(BaseNotice):
@@ -165,6 +178,75 @@ class BalancesAnswer(BaseNotice):
     last_page: bool
 
 
+class ContractView(Outbound):
+    id: str
+    code: str
+    state: ContractState
+    participant: str
+    counterparty: str
+    #: The reader's instruction for the opening leg.
+    number: int | None = None
+    value_date: date
+    end_date: date | None = None
+    #: What the closing leg will move on the reader's accounts, collateral and interest on a base aside.
+    closing: tuple[Entry, ...] = ()
+    interest_base: Decimal | None = None
+    interest_rate: Decimal | None = None
+    pledgor: str | None = None
+    #: What is pledged, by ISIN or currency.
+    collateral: dict[str, Decimal] | None = None
+
+
+class ContractNotice(BaseNotice):
+    type: Literal["contract"] = "contract"
+    reason: str
+    contract: ContractView
+
+
+class ContractsAnswer(BaseNotice):
+    type: Literal["contracts"] = "contracts"
+    contracts: tuple[ContractView, ...]
+    last_page: bool
+
+
+class AuctionNotice(BaseNotice):
+    """To everyone: an auction's announcement, and then its result."""
+
+    type: Literal["auction"] = "auction"
+    stage: Literal["announced", "ended"]
+    isin: str
+    nominal: Decimal
+    floor_rate: Decimal | None = None
+    rate: Decimal | None = None
+
+
+class MembershipNotice(BaseNotice):
+    """To everyone (B-MEM-6)."""
+
+    type: Literal["membership"] = "membership"
+    participant: str
+    change: Literal["suspended", "reinstated", "left"]
+
+
+class Statistics(BaseNotice):
+    """To everyone, at the close of a day with business (B-REP-3)."""
+
+    type: Literal["statistics"] = "statistics"
+    day: date
+    settled: int
+    settled_value: Decimal
+    failed: int
+    failed_value: Decimal
+
+
+class Alert(BaseNotice):
+    """To the operator."""
+
+    type: Literal["alert"] = "alert"
+    rule: str
+    reason: str
+
+
 class ClockAnswer(BaseNotice):
     type: Literal["clock"] = "clock"
     phase: Phase
@@ -178,6 +260,13 @@ class Resent(BaseNotice):
 
 Notice = Annotated[
     StatusNotice
+    | LegNotice
+    | ContractNotice
+    | ContractsAnswer
+    | AuctionNotice
+    | MembershipNotice
+    | Statistics
+    | Alert
     | Allegement
     | PostingNotice
     | ShortfallNotice

@@ -36,6 +36,12 @@ class BalancesQuery(BaseQuery):
     query: Literal["balances"] = "balances"
 
 
+class ContractsQuery(BaseQuery):
+    """Open and overdue contracts, and pledges."""
+
+    query: Literal["contracts"] = "contracts"
+
+
 class ClockQuery(BaseQuery):
     query: Literal["clock"] = "clock"
 
@@ -48,7 +54,9 @@ class ResendQuery(BaseQuery):
     limit: Annotated[int, Whole(1, PAGE)] = 100
 
 
-Query = Annotated[StatusQuery | BalancesQuery | ClockQuery | ResendQuery, Field(discriminator="query")]
+Query = Annotated[
+    StatusQuery | BalancesQuery | ContractsQuery | ClockQuery | ResendQuery, Field(discriminator="query")
+]
 
 QUERIES: dict[str, type[Query]] = {
     model.model_fields["query"].default: model for model in get_args(get_args(Query)[0])

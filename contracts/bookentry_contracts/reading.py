@@ -108,6 +108,8 @@ def _explain(error: ErrorDetails, fields: Mapping[str, Any]) -> Refusal:
     kind, place = error["type"], error["loc"]
     if kind in ("union_tag_invalid", "union_tag_not_found"):
         return _wrong_code(error["input"].get("code"))
+    if kind == "impossible":
+        return Refusal(rule=error["ctx"]["rule"], field=error["ctx"]["field"], reason=error["msg"])
     if kind == "value_error" or not place:
         return _malformed(error["msg"].removeprefix("Value error, "))
     field = shown(next(step for step in reversed(place) if isinstance(step, str)))

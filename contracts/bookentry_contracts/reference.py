@@ -1,4 +1,4 @@
-"""Reference data: who takes part, what is held, and the figures of the rulebook."""
+"""Reference data: what is held, and the figures of the rulebook."""
 
 from datetime import date, time
 from decimal import Decimal
@@ -12,35 +12,18 @@ from bookentry_contracts.codes import Phase, Priority, TransactionCode
 from bookentry_contracts.values import (
     CENT,
     Amount,
-    Bic,
     ClockTime,
     Day,
     Isin,
-    Lei,
     Message,
     Number,
     ParticipantCode,
     Price,
     Rate,
     Shaped,
+    SignedRate,
     Text,
 )
-
-
-class Role(StrEnum):
-    PARTICIPANT = "participant"
-    ISSUER = "issuer"
-    CENTRAL_BANK = "central_bank"
-    ECB = "ecb"
-
-
-class Participant(Message):
-    code: ParticipantCode
-    name: Text
-    role: Role = Role.PARTICIPANT
-    bic: Bic | None = None
-    lei: Lei | None = None
-    sftr: bool = False
 
 
 class SecurityKind(StrEnum):
@@ -117,6 +100,13 @@ class Parameters(Message):
     timetable: Timetable = Field(default_factory=Timetable)
     cash_tolerance: Amount = Decimal("3.00")
     time_tolerance_minutes: Annotated[int, Field(ge=0, le=1440)] = 30
+    #: B-MEM-8: when a deposit-account participant's purchases for the day must be in.
+    deposit_deadline: ClockTime = time(10)
+    #: B-AUC-3: the Lombard rate until the operator sets one, and how far below it an offer may lie.
+    lombard_rate: SignedRate = Decimal("2.4000")
+    auction_floor_margin: Rate = Decimal("10.0000")
+    #: B-AUC-7.
+    most_days_short: Annotated[int, Field(ge=1)] = 10
     horizon_days: Annotated[int, Field(ge=0, le=3660)] = 365
     #: B-VAL-4: inclusive ranges of instruction numbers set aside for trading venues.
     venue_numbers: tuple[tuple[Number, Number], ...] = ()

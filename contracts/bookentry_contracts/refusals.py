@@ -1,5 +1,7 @@
 """Why something was not done. A refusal is a result, never an exception."""
 
+from pydantic_core import PydanticCustomError
+
 from bookentry_contracts.values import Message
 
 _SHOWN_CHARACTERS = 60
@@ -24,3 +26,10 @@ def refuse(rule: str | None, field: str, value: object, fault: str) -> Refusal:
     """A refusal that reads "<field> <value> <fault>"."""
     text = shown(value)
     return Refusal(rule=rule, field=field, value=text, reason=f"{field} {text} {fault}")
+
+
+def impossible(rule: str, field: str, fault: str) -> PydanticCustomError:
+    """For a model's own validator, when its fields contradict each other."""
+    return PydanticCustomError(
+        "impossible", "{field} {fault}", {"rule": rule, "field": field, "fault": fault}
+    )

@@ -6,6 +6,9 @@ from decimal import Decimal
 from bookentry_contracts.codes import Priority, TransactionCode
 from bookentry_contracts.values import Message
 
+#: The cash account into which participants pay what they owe the operator.
+OPERATORS_ACCOUNT = "OPERATOR"
+
 
 class Movement(Message):
     """A quantity of one ISIN or currency going from one account to another.
@@ -26,8 +29,10 @@ class Movement(Message):
 
 class Party(Message):
     participant: str
-    #: Intake's id of the party's instruction.
-    instruction: int
+    #: Intake's id of the party's instruction for this transaction. The system creates some without one.
+    instruction: int | None = None
+    #: For a closing leg, the id of the party's instruction for the opening leg.
+    opening: int | None = None
 
 
 class Transaction(Message):
@@ -38,6 +43,8 @@ class Transaction(Message):
     priority: Priority
     parties: tuple[Party, ...]
     movements: tuple[Movement, ...]
+    #: The contract or pledge that it changes or ends.
+    contract: str | None = None
 
 
 def transaction_id(value_date: date, number: int) -> str:

@@ -9,7 +9,9 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
+from fractions import Fraction
+from math import prod
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler
@@ -21,9 +23,11 @@ ZERO = Decimal("0.00")
 EURO = "EUR"
 
 
-def to_cents(exact: Decimal) -> Decimal:
-    """A computed amount is rounded half-up, once per posting."""
-    return exact.quantize(CENT, ROUND_HALF_UP)
+def to_cents(*factors: Decimal | Fraction | int, over: Decimal | int = 1) -> Decimal:
+    """The product of the factors over a divisor: worked out exactly, then rounded half-up, once."""
+    cents = prod((Fraction(factor) for factor in factors), start=100 / Fraction(over))
+    rounded = int(abs(cents) + Fraction(1, 2))
+    return Decimal(rounded if cents >= 0 else -rounded).scaleb(-2)
 
 
 class Message(BaseModel):
@@ -46,10 +50,10 @@ class Shaped:
         return core.custom_error_schema(self.schema(), "shape", custom_error_message=self.expected)
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
-        return {"type": "string", "pattern": f"^{self.pattern}$", "description": self.expected}
+        return {"type": "string", "pattern": f"^({self.pattern})$", "description": self.expected}
 
     def schema(self) -> CoreSchema:
-        return core.str_schema(pattern=f"^{self.pattern}$", strict=True)
+        return core.str_schema(pattern=f"^({self.pattern})$", strict=True)
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,10 @@ Amount = Annotated[
 Rate = Annotated[
     Decimal,
     Exact(r"[0-9]{1,3}(\.[0-9]{1,4})?", 'a percentage of up to 3 digits and 4 decimals, like "3.25"', 4),
+]
+SignedRate = Annotated[
+    Decimal,
+    Exact(r"-?[0-9]{1,3}(\.[0-9]{1,4})?", 'a percentage of up to 3 digits and 4 decimals, like "-0.5"', 4),
 ]
 Price = Annotated[
     Decimal,

@@ -31,7 +31,7 @@ def step_message(step: Step) -> dict[str, Any]:
         "by": "scenario",
         **step.message,
         "at": step.at.isoformat(),
-        "message_id": f"{step.source}-{step.row + 1:09}",
+        "message_id": step.message_id,
     }
 
 

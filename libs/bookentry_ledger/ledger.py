@@ -28,9 +28,17 @@ class Ledger:
         self._contra_accounts = contra_accounts
         self._head = head
         self._record = record
+        self._by_bucket: dict[str, set[Position]] = {}
+        for position in balances:
+            if position.bucket:
+                self._by_bucket.setdefault(position.bucket, set()).add(position)
 
     def balance(self, position: Position) -> Decimal:
         return self.balances.get(position, ZERO)
+
+    def in_bucket(self, bucket: str) -> Effects:
+        """The balances of one bucket other than the free one, in all accounts, in a fixed order."""
+        return {position: self.balances[position] for position in sorted(self._by_bucket.get(bucket, ()))}
 
     def shortfalls(self, effects: Effects) -> Effects:
         """How much each position lacks for these effects."""
@@ -52,8 +60,19 @@ class Ledger:
                 self.balances[position] = after
             else:
                 self.balances.pop(position, None)
+            if position.bucket:
+                self._index(position)
         batch = self._head.number + 1
         for reference, moves in postings:
             if moves:
                 self._record(journal.append(self._head, batch, at, reference, moves))
         return effects
+
+    def _index(self, position: Position) -> None:
+        members = self._by_bucket.setdefault(position.bucket, set())
+        if position in self.balances:
+            members.add(position)
+        else:
+            members.discard(position)
+        if not members:
+            del self._by_bucket[position.bucket]

@@ -3,12 +3,13 @@
 from stdnum import lei
 
 from bookentry_contracts.identifiers import is_reserved, isin_fault
-from bookentry_contracts.reference import Participant, Security, SecurityKind
+from bookentry_contracts.participants import Applicant, CashRoute, Category, Details, Participant
+from bookentry_contracts.reference import Security, SecurityKind
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_reference.directory import Directory
 
 
-def check_participant(participant: Participant, directory: Directory) -> Refusal | None:
+def check_participant(participant: Applicant, directory: Directory) -> Refusal | None:
     code = participant.code
     if is_reserved(code):
         return refuse("B-ID-6", "code", code, "is reserved for subsidiaries and technical counterparties")
@@ -17,9 +18,50 @@ def check_participant(participant: Participant, directory: Directory) -> Refusal
     for digit in "0123456789":
         if (other := digit + code[1:]) in directory.participants:
             return refuse("B-ID-6", "code", code, f"shares its last three digits with {other}")
-    if participant.lei and not lei.is_valid(participant.lei):
-        return refuse(None, "lei", participant.lei, "has wrong check digits")
+    if participant.category is Category.OTHER and not participant.governors_act:
+        fault = "is admitted only by individual approval: give governors_act"
+        return refuse("B-MEM-1", "category", participant.category, fault)
+    return check_details(participant) or _check_cash_route(participant)
+
+
+def check_details(details: Details) -> Refusal | None:
+    if details.lei and not lei.is_valid(details.lei):
+        return refuse(None, "lei", details.lei, "has wrong check digits")
     return None
+
+
+def _check_cash_route(applicant: Applicant) -> Refusal | None:
+    route = applicant.cash_route
+    if route is CashRoute.TARGET2 and applicant.category in (Category.INVESTMENT_FIRM, Category.OTHER):
+        return refuse("B-ACC-5", "cash_route", route, f"is not open to the category {applicant.category}")
+    if route is CashRoute.DEPOSIT and applicant.category in (
+        Category.CREDIT_INSTITUTION,
+        Category.FINANCIAL_INSTITUTION,
+    ):
+        return refuse("B-ACC-5", "cash_route", route, f"is not open to the category {applicant.category}")
+    for field in ("settlement_bank_name", "settlement_bank_bic"):
+        if (route is CashRoute.SETTLEMENT_BANK) != (getattr(applicant, field) is not None):
+            fault = f"{field} goes with the cash route settlement_bank, and with no other"
+            return Refusal(rule="B-ACC-5", field=field, reason=fault)
+    return None
+
+
+def _full_bic(bic: str | None) -> str | None:
+    return bic and bic.ljust(11, "X")
+
+
+def admitted(applicant: Applicant, directory: Directory) -> Participant:
+    """Users of one settlement bank share its account, which is that bank's own if it takes part too."""
+    own_route = applicant.cash_route is CashRoute.TARGET2
+    bank = _full_bic(applicant.settlement_bank_bic)
+    accounts = {
+        _full_bic(
+            other.bic if other.cash_route is CashRoute.TARGET2 else other.settlement_bank_bic
+        ): other.cash_account
+        for other in ([] if own_route else sorted(directory.participants.values(), key=lambda p: p.code))
+    }
+    fields = {name: getattr(applicant, name) for name in Applicant.model_fields}
+    return Participant(**fields, cash_account=accounts.get(bank, bank) if bank else applicant.code)
 
 
 def check_security(security: Security, directory: Directory) -> Refusal | None:

@@ -7,7 +7,8 @@ from typing import Annotated, assert_never
 from pydantic import Field
 
 from bookentry_contracts.events import CalendarChanged, ParametersChanged, ParticipantChanged, SecurityChanged
-from bookentry_contracts.reference import CalendarDay, Parameters, Participant, Security
+from bookentry_contracts.participants import Participant
+from bookentry_contracts.reference import CalendarDay, Parameters, Security
 from bookentry_reference.calendars import Calendar
 
 Change = ParticipantChanged | SecurityChanged | CalendarChanged | ParametersChanged

@@ -13,7 +13,7 @@ from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import Day
 from bookentry_intake import tables
 from bookentry_intake.access import set_users
-from bookentry_intake.administration import Administration
+from bookentry_intake.administration.office import Office
 from bookentry_intake.clock import Clock, Reading
 from bookentry_intake.desk import Arrival, Counter, Desk, Seen
 from bookentry_intake.numbers import Used
@@ -64,9 +64,7 @@ class Intake(Service):
         self._seen: Archive[Seen] = Archive(store, tables.Messages, Seen)
         self._credentials = documents(store, tables.Credentials, str, str)
         self._credentials_in_redis: dict[str, str] = {}
-        office = Administration(
-            self.directory, self.clock, self._manual, self._used, self._credentials, self.emit
-        )
+        office = Office(self.directory, self.clock, self._manual, self._used, self._credentials, self.emit)
         self._desk = Desk(office, single(store, "counter", Counter), self._seen, self.emit)
         if settings.rules != self.directory.parameters:
             office.change(ParametersChanged(at=reading.now, parameters=settings.rules))

@@ -42,6 +42,7 @@ class Clock:
         self._alarm_heap = sorted(alarms)
         self._directory = directory
         self._emit = emit
+        self.before_opening: Callable[[date], None] = lambda day: None
 
     @property
     def now(self) -> datetime:
@@ -80,4 +81,5 @@ class Clock:
         reading.phase = _NEXT_PHASE[reading.phase]
         if reading.phase is Phase.OPEN:
             reading.day = at.date()
+            self.before_opening(reading.day)
         return self._emit(PhaseBegan(at=reading.now, phase=reading.phase))

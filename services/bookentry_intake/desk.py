@@ -6,29 +6,30 @@ may speak for any participant, as it does when it enters a paper form.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from functools import partial
 from hashlib import sha256
-from typing import Any
 
 from bookentry_contracts import events
-from bookentry_contracts.codes import Priority
-from bookentry_contracts.commands import Command, SetCredentials, Submit
+from bookentry_contracts.commands import Command, OwnCommand, SetCredentials, Submit, SubmitBatch
+from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.instructions import Instruction
-from bookentry_contracts.instructions.shapes import BaseInstruction, Dated
+from bookentry_contracts.instructions.shapes import BaseInstruction
 from bookentry_contracts.queries import BaseQuery, Query
 from bookentry_contracts.reading import Unreadable
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.streams import OPERATOR
-from bookentry_intake.administration import Administration, Done, Forward
+from bookentry_intake.administration import decide
+from bookentry_intake.administration.membership import review_standing
+from bookentry_intake.administration.office import Done, Forward, Office, Verdict
 from bookentry_intake.claims import Claims, claims_of
-from bookentry_intake.numbers import Used, number_key
-from bookentry_intake.receipt import receive
-from bookentry_intake.validation import validate
+from bookentry_intake.clerk import Clerk, Sound, Stamp
+from bookentry_intake.numbers import number_key
+from bookentry_intake.receipt import Envelope
+from bookentry_intake.validation.deposit_accounts import check_batch
 from bookentry_runtime.history import History
 
 Arrival = Instruction | Query | Command | Unreadable
-#: The fields that every answer to one message starts with.
-Stamp = dict[str, Any]
+_PLAIN = Envelope()
 
 
 @dataclass
@@ -53,13 +54,15 @@ def message_id_of(message: Arrival) -> str | None:
 class Desk:
     def __init__(
         self,
-        office: Administration,
+        office: Office,
         counter: Counter,
         seen: History[Seen],
         emit: Callable[[events.Event], None],
     ) -> None:
         self._office, self._counter, self._seen, self._emit = office, counter, seen, emit
-        self._clock, self._directory, self._used = office.clock, office.directory, office.used
+        self._clock, self._directory = office.clock, office.directory
+        self._clerk = Clerk(office.directory, office.clock, office.used, emit)
+        office.clock.before_opening = partial(review_standing, office)
 
     def lookups(self, origin: str, messages: Sequence[Arrival]) -> tuple[list[str], list[str]]:
         """The numbers and message ids that these messages will probably be checked against."""
@@ -69,15 +72,14 @@ class Desk:
         return numbers, [f"{origin}/{name}" for m in messages if (name := message_id_of(m))]
 
     def take(self, origin: str, message: Arrival) -> None:
-        self._counter.last_id += 1
         message_id = message_id_of(message)
-        stamp = {"id": self._counter.last_id, "origin": origin, "message_id": message_id}
+        stamp = self._stamp(origin, message_id)
         if isinstance(message, BaseQuery):
             return self._query(stamp, message)
         if message_id and self._is_repeat(stamp, f"{origin}/{message_id}", message):
             return None
         if isinstance(message, BaseInstruction):
-            return self._instruction(stamp, message, None)
+            return self._instruction(stamp, message, _PLAIN)
         if isinstance(message, Unreadable):
             return self._unreadable(stamp, message)
         return self._command(stamp, message)
@@ -107,23 +109,23 @@ class Desk:
         if stamp["origin"] == OPERATOR and claims.at:
             self._office.move_clock("at", claims.at, through=False)
         self._refuse(stamp, claims, message.refusal)
+        members = message.fields.get("instructions") if claims.command == "submit_batch" else None
+        if isinstance(members, list):
+            readable = [claims_of(fields) for fields in members[:MOST_IN_A_BATCH] if isinstance(fields, dict)]
+            self._refuse_members(stamp["origin"], readable, [message.refusal] * len(readable))
 
     def _command(self, stamp: Stamp, command: Command) -> None:
-        refusal = None
-        if stamp["origin"] != OPERATOR:
-            refusal = refuse("B-VAL-2", "command", command.command, "can be given by the operator only")
-        elif command.at:
+        refusal = _not_allowed(stamp["origin"], command)
+        if command.at and not refusal:
             refusal = self._office.move_clock("at", command.at, through=False)
         if isinstance(command, Submit):
-            if refusal:
-                return self._refuse(stamp, _claims(command), refusal)
-            entered = command.instruction
-            about = {"by": command.by, "sender": entered.sender, "number": entered.number}
-            self._emit(events.Entered(at=self._clock.now, priority=command.priority, **(stamp | about)))
-            return self._instruction(stamp, entered, command.priority)
+            return self._refuse(stamp, _claims(command), refusal) if refusal else self._enter(stamp, command)
+        if isinstance(command, SubmitBatch):
+            return self._batch(stamp, command, refusal)
+        return self._record(stamp, command, refusal or decide(self._office, command))
 
-        verdict, record = refusal or self._office.decide(command), _without_secrets(command)
-        at = self._clock.now
+    def _record(self, stamp: Stamp, command: Command, verdict: Verdict) -> None:
+        at, record = self._clock.now, _without_secrets(command)
         if isinstance(verdict, Refusal):
             return self._emit(
                 events.Declined(at=at, command=command.command, record=record, refusal=verdict, **stamp)
@@ -134,34 +136,52 @@ class Desk:
             self._emit(events.CommandEnded(at=at, command=stamp["id"], done=True, reason=verdict.reason))
         return None
 
-    def _instruction(self, stamp: Stamp, instruction: Instruction, flagged: Priority | None) -> None:
-        if stamp["origin"] not in (OPERATOR, instruction.sender):
-            refusal = refuse(
-                "B-VAL-2", "sender", instruction.sender, f"cannot send on the stream of {stamp['origin']}"
-            )
-            return self._refuse(stamp, _claims(instruction), refusal)
-        receipt = receive(instruction, flagged, self._clock, self._directory, self._used)
-        if invalid := validate(instruction, receipt):
-            return self._refuse(stamp, _claims(instruction), invalid)
-
-        value_date = None
-        if isinstance(instruction, Dated):
-            value_date = instruction.value_date
-            if instruction.value_time is not None:
-                self._clock.set_alarm(datetime.combine(value_date, instruction.value_time))
-        key = number_key(instruction.sender, receipt.day.year, instruction.number)
-        self._used[key] = Used(stamp["id"], instruction.code, receipt.priority, value_date)
-        return self._emit(
-            events.Accepted(
-                at=self._clock.now,
-                instruction=instruction,
-                received_on=receipt.day,
-                priority=receipt.priority,
-                late=receipt.late or None,
-                original=receipt.original.id if receipt.original else None,
-                **stamp,
-            )
+    def _enter(self, stamp: Stamp, command: Submit) -> None:
+        entered, envelope = (
+            command.instruction,
+            Envelope(command.priority, command.authority, command.permit_purchase),
         )
+        about = {
+            "by": command.by,
+            "authority": command.authority,
+            "sender": entered.sender,
+            "number": entered.number,
+        }
+        self._emit(events.Entered(at=self._clock.now, priority=command.priority, **(stamp | about)))
+        self._instruction(stamp, entered, envelope)
+
+    def _instruction(self, stamp: Stamp, instruction: Instruction, envelope: Envelope) -> None:
+        found = self._clerk.examine(stamp["origin"], instruction, envelope)
+        if isinstance(found, Refusal):
+            return self._refuse(stamp, _claims(instruction), found)
+        return self._clerk.accept(stamp, found)
+
+    def _batch(self, stamp: Stamp, command: SubmitBatch, refusal: Refusal | None) -> None:
+        """All are accepted, or none."""
+        origin, members = stamp["origin"], command.instructions
+        envelope = Envelope(
+            link=events.Link(batch=stamp["id"], size=len(members), participant=command.participant)
+        )
+        refusal = refusal or check_batch(command.participant, members, self._directory)
+        found = [refusal or self._clerk.examine(origin, member, envelope) for member in members]
+        if faults := [each for each in found if isinstance(each, Refusal)]:
+            self._record(stamp, command, faults[0])
+            bystander = Refusal(rule="B-MEM-8", reason="another instruction of its batch is rejected")
+            refusals = [each if isinstance(each, Refusal) else bystander for each in found]
+            return self._refuse_members(origin, list(map(_claims, members)), refusals)
+        self._record(stamp, command, Done(f"{len(members)} linked instructions are accepted"))
+        for sound in found:
+            assert isinstance(sound, Sound)
+            self._clerk.accept(self._stamp(origin, sound.instruction.message_id), sound)
+        return None
+
+    def _refuse_members(self, origin: str, members: Sequence[Claims], refusals: Sequence[Refusal]) -> None:
+        for claims, refusal in zip(members, refusals, strict=True):
+            self._refuse(self._stamp(origin, claims.message_id), claims, refusal)
+
+    def _stamp(self, origin: str, message_id: str | None) -> Stamp:
+        self._counter.last_id += 1
+        return {"id": self._counter.last_id, "origin": origin, "message_id": message_id}
 
     def _refuse(self, stamp: Stamp, claims: Claims, refusal: Refusal) -> None:
         at, origin, name = self._clock.now, stamp["origin"], claims.command or claims.query
@@ -180,6 +200,16 @@ class Desk:
                 **stamp,
             )
         )
+
+
+def _not_allowed(origin: str, command: Command) -> Refusal | None:
+    if origin == OPERATOR:
+        return None
+    if not isinstance(command, OwnCommand):
+        return refuse("B-VAL-2", "command", command.command, "can be given by the operator only")
+    if command.participant != origin:
+        return refuse("B-VAL-2", "participant", command.participant, "is not the owner of this stream")
+    return refuse("B-VAL-2", "at", command.at, "can be set by the operator only") if command.at else None
 
 
 def _claims(message: Arrival) -> Claims:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from bookentry_contracts.codes import Priority, TransactionCode
+from bookentry_contracts.instructions import Instruction
 
 SYSTEM_NUMBERS = range(90_000, 100_000)
 
@@ -15,7 +16,9 @@ class Used:
     id: int
     code: TransactionCode
     priority: Priority
-    value_date: date | None = None
+    due_date: date | None = None
+    #: In full only where a later instruction is checked against its terms.
+    instruction: Instruction | None = None
 
 
 def number_key(sender: str, year: int, number: int) -> str:

@@ -3,7 +3,7 @@
 from bookentry_contracts.codes import Priority
 from bookentry_contracts.instructions import Instruction, PrimaryAllocation
 from bookentry_contracts.instructions.shapes import Bilateral
-from bookentry_contracts.reference import Role
+from bookentry_contracts.participants import Role
 from bookentry_reference.directory import Directory
 
 _BY_ROLE = {Role.ECB: Priority.ECB, Role.CENTRAL_BANK: Priority.CENTRAL_BANK}
@@ -15,6 +15,6 @@ def priority_of(instruction: Instruction, flagged: Priority | None, directory: D
     best = min(own, flagged or own)
     counterparty = instruction.counterparty if isinstance(instruction, Bilateral) else instruction.sender
     for code in (instruction.sender, counterparty):
-        if party := directory.participants.get(code):
+        if party := directory.participants.get(code or ""):
             best = min(best, _BY_ROLE.get(party.role, best))
     return best

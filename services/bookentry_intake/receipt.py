@@ -1,11 +1,14 @@
 """An instruction at the moment it arrives, with all that validation needs to know of that moment."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+from typing import NamedTuple
 
 from bookentry_contracts.codes import Phase, Priority
+from bookentry_contracts.events import Link
 from bookentry_contracts.instructions import Instruction
-from bookentry_contracts.instructions.shapes import Citing, Dated
+from bookentry_contracts.instructions.shapes import Bilateral, Citing
+from bookentry_contracts.participants import Participant
 from bookentry_intake.clock import Clock
 from bookentry_intake.numbers import Used, number_key
 from bookentry_intake.priority import priority_of
@@ -13,9 +16,19 @@ from bookentry_reference.directory import Directory
 from bookentry_runtime.history import History
 
 
+class Envelope(NamedTuple):
+    """What came with an instruction. Only the operator can supply the first three."""
+
+    flagged: Priority | None = None
+    authority: str | None = None
+    permit_purchase: bool | None = None
+    link: Link | None = None
+
+
 @dataclass(slots=True)
 class Receipt:
     directory: Directory
+    now: datetime
     phase: Phase
     #: The day on which it counts as received.
     day: date
@@ -24,30 +37,39 @@ class Receipt:
     priority: Priority
     number_is_used: bool
     original: Used | None
+    envelope: Envelope
+
+    def parties(self, instruction: Instruction) -> list[tuple[str, Participant]]:
+        """The sender and any counterparty, each with the field that names it."""
+        participants = self.directory.participants
+        parties = [("sender", participants[instruction.sender])]
+        if isinstance(instruction, Bilateral) and instruction.counterparty:
+            parties.append(("counterparty", participants[instruction.counterparty]))
+        return parties
+
+
+def find_original(instruction: Instruction, used: History[Used]) -> Used | None:
+    if not isinstance(instruction, Citing):
+        return None
+    return used.get(number_key(instruction.sender, instruction.original_year, instruction.original_number))
 
 
 def receive(
     instruction: Instruction,
-    flagged: Priority | None,
+    original: Used | None,
+    envelope: Envelope,
     clock: Clock,
     directory: Directory,
     used: History[Used],
 ) -> Receipt:
-    original, priority = None, priority_of(instruction, flagged, directory)
-    if isinstance(instruction, Citing):
-        original = used.get(
-            number_key(instruction.sender, instruction.original_year, instruction.original_number)
-        )
-    if isinstance(instruction, Dated):
-        due: date | None = instruction.value_date
-    else:  # a cancellation is as urgent as what it cancels
-        due = original.value_date if original else None
+    priority, due = priority_of(instruction, envelope.flagged, directory), instruction.due_date
     if original:
-        priority = min(priority, original.priority)
+        # A cancellation is as urgent as what it cancels.
+        priority, due = min(priority, original.priority), due or original.due_date
 
     # B-VAL-11: after the cut-off, only same-day business still counts as received today.
     phase, today = clock.reading.phase, clock.reading.day
     late = phase not in (Phase.OPEN, Phase.CLOSED) and due == today
     day = today if phase is Phase.OPEN or late else clock.next_opening_day()
     taken = used.get(number_key(instruction.sender, day.year, instruction.number)) is not None
-    return Receipt(directory, phase, day, late, priority, taken, original)
+    return Receipt(directory, clock.now, phase, day, late, priority, taken, original, envelope)

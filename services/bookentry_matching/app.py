@@ -6,7 +6,7 @@ from bookentry_contracts import events, streams
 from bookentry_matching import tables
 from bookentry_matching.matcher import Matcher
 from bookentry_matching.pool import Half
-from bookentry_runtime.kept import documents
+from bookentry_runtime.kept import Archive, documents
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
@@ -22,7 +22,9 @@ class Matching(Service):
 
     def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
         super().__init__(store, outbox, settings)
-        matcher = Matcher(documents(store, tables.Unmatched, int, Half), self.directory.parameters, self.emit)
+        unmatched = documents(store, tables.Unmatched, int, Half)
+        matcher = Matcher(unmatched, Archive(store, tables.Pairs, int), self.directory.parameters, self.emit)
+        self.on(events.StandingChanged, matcher.change_standing)
         self.on(events.Accepted, matcher.accept)
         self.on(events.PhaseBegan, matcher.begin_phase)
         self.on(events.ParametersChanged, lambda change: matcher.use(change.parameters))

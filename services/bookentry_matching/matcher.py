@@ -7,18 +7,26 @@ from typing import Any, Literal
 from bookentry_contracts import events
 from bookentry_contracts.codes import Phase, Status
 from bookentry_contracts.events import Accepted
-from bookentry_contracts.instructions import Cancellation
+from bookentry_contracts.instructions import AMENDABLE, Cancellation
 from bookentry_contracts.instructions.shapes import Bilateral
+from bookentry_contracts.participants import Standing
 from bookentry_contracts.reference import Parameters
+from bookentry_contracts.refusals import Refusal
 from bookentry_matching.pool import Half, Pool
 from bookentry_matching.terms import agreed, describe
+from bookentry_runtime.history import History
 
 
 class Matcher:
     def __init__(
-        self, unmatched: MutableMapping[int, Half], rules: Parameters, emit: Callable[[events.Event], None]
+        self,
+        unmatched: MutableMapping[int, Half],
+        pairs: History[int],
+        rules: Parameters,
+        emit: Callable[[events.Event], None],
     ) -> None:
-        self._unmatched, self._emit = unmatched, emit
+        """`pairs` leads from each half of a contract or pledge to the id that stands for both."""
+        self._unmatched, self._pairs, self._emit = unmatched, pairs, emit
         self.use(rules)
 
     def use(self, rules: Parameters) -> None:
@@ -28,7 +36,7 @@ class Matcher:
 
     def accept(self, accepted: Accepted) -> None:
         if isinstance(accepted.instruction, Bilateral):
-            self._match(Half(accepted))
+            self._take_half(accepted)
         elif isinstance(accepted.instruction, Cancellation):
             self._cancel(accepted)
         else:
@@ -44,10 +52,27 @@ class Matcher:
                 self._withdraw(event.at, half, Status.LAPSED, "B-SET-12", reason)
         self._emit(event)
 
+    def change_standing(self, event: events.StandingChanged) -> None:
+        """B-MEM-5: a blocked participant's unmatched instructions are cancelled."""
+        if event.standing is not Standing.ACTIVE:
+            own = [half for half in self._unmatched.values() if half.parties[0] == event.participant]
+            for half in sorted(own, key=lambda half: half.id):
+                self._withdraw(event.at, half, Status.CANCELLED, "B-MEM-5", f"its sender is {event.standing}")
+
+    def _take_half(self, accepted: Accepted) -> None:
+        if accepted.original is None:
+            return self._match(Half(accepted))
+        if contract := self._pairs.get(str(accepted.original)):
+            return self._match(Half(accepted, contract=contract))
+        refusal = Refusal(rule="B-VAL-9", field="original_number", reason="the original has not been matched")
+        return self._emit(events.RejectedLater(at=accepted.at, instruction=accepted.id, refusal=refusal))
+
     def _match(self, half: Half) -> None:
         if (other := self._pool.best_match(half)) is None:
             return self._wait(half)
         self._remove(other)
+        if half.accepted.instruction.code in AMENDABLE:
+            self._pairs[str(half.id)] = self._pairs[str(other.id)] = other.id
         terms = agreed(half.terms, other.terms)
         halves = (_with_terms(other.accepted, terms), _with_terms(half.accepted, terms))
         return self._emit(events.Matched(at=half.accepted.at, halves=halves))
@@ -58,7 +83,7 @@ class Matcher:
         half.hinted = len(names) == 1
         self._unmatched[half.id] = half
         self._pool.add(half)
-        if half.accepted.must_cover:
+        if half.accepted.must_cover or half.contract:
             self._emit(events.UnmatchedOnCondition(at=at, half=half.accepted, differences=differences))
         else:
             self._emit(events.Unmatched(at=at, instruction=half.id, differences=differences))

@@ -28,12 +28,14 @@ class Half:
     accepted: Accepted
     #: Whether its sender has been told of a near miss in a single field.
     hinted: bool = False
+    #: The pair of instructions that it amends, by the id of the earlier.
+    contract: int | None = None
 
     def __post_init__(self) -> None:
         instruction = self.accepted.instruction
         assert isinstance(instruction, Bilateral)
         self.id = self.accepted.id
-        self.terms = Terms(instruction)
+        self.terms = Terms(instruction, self.contract)
         self.parties = (instruction.sender, instruction.counterparty)
         self.isin: str | None = getattr(instruction, "isin", None)
 

@@ -4,58 +4,77 @@ An instruction's model lists the fields that must agree. How a field agrees depe
 cash and times within a tolerance, sides and directions by being opposite, the rest exactly.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from datetime import time
 from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
-from bookentry_contracts.codes import Side
+from bookentry_contracts.codes import Beneficiary, Direction, Side
 from bookentry_contracts.events import Difference
-from bookentry_contracts.instructions.shapes import Bilateral
+from bookentry_contracts.instructions.shapes import Amending, Bilateral
 from bookentry_contracts.reference import Parameters
 
 CASH_FIELDS = frozenset({"amount", "end_amount", "swap_amount", "interest_amount"})
 TIME_FIELDS = frozenset({"value_time", "end_time"})
 
-_SIDE_PAIRS = [(Side.BUYER, Side.SELLER), (Side.LENDER, Side.BORROWER), (Side.PLEDGOR, Side.PLEDGEE)]
-_OPPOSITE: dict[str, dict[Any, Any]] = {"side": {a: b for pair in _SIDE_PAIRS for a, b in (pair, pair[::-1])}}
+_ORIGINAL = "original_number"
+
+
+def _both_ways(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    return {one: other for pair in pairs for one, other in (pair, pair[::-1])}
+
+
+_OPPOSITE = {
+    "side": _both_ways(
+        [(Side.BUYER, Side.SELLER), (Side.LENDER, Side.BORROWER), (Side.PLEDGOR, Side.PLEDGEE)]
+    ),
+    "amount_direction": _both_ways([(Direction.DEBIT, Direction.CREDIT)]),
+    "end_amount_direction": _both_ways([(Direction.DEBIT, Direction.CREDIT)]),
+    "swap_beneficiary": _both_ways([(Beneficiary.SENDER, Beneficiary.COUNTERPARTY)]),
+}
 
 
 class Fields(NamedTuple):
     exact: tuple[str, ...]
     cash: tuple[str, ...]
     times: tuple[str, ...]
+    twins: dict[str, str]
 
 
 @cache
 def _fields(model: type[Bilateral]) -> Fields:
-    names = ("code", "value_date", "value_time", *model.matched)
+    names = ("code", "value_date", "value_time", *model.matched, *([_ORIGINAL] * issubclass(model, Amending)))
     return Fields(
         tuple(name for name in names if name not in CASH_FIELDS | TIME_FIELDS),
         tuple(name for name in names if name in CASH_FIELDS),
         tuple(name for name in names if name in TIME_FIELDS),
+        _both_ways(model.crosswise),
     )
 
 
 class Terms:
     """One half's side of the bargain."""
 
-    __slots__ = ("cash", "exact", "fields", "instruction", "times", "wanted")
+    __slots__ = ("cash", "exact", "fields", "instruction", "stated", "times", "wanted")
 
-    def __init__(self, instruction: Bilateral) -> None:
+    def __init__(self, instruction: Bilateral, contract: int | None = None) -> None:
         self.instruction = instruction
         self.fields = fields = _fields(type(instruction))
-        stated = instruction.__dict__
+        #: B-MAT-2: each party cites its own number, so the contract that it leads to is compared.
+        self.stated = stated = (
+            instruction.__dict__ | {_ORIGINAL: contract} if contract else instruction.__dict__
+        )
         self.exact: tuple[Hashable, ...] = tuple([stated[name] for name in fields.exact])
         #: What the other half must state.
-        self.wanted: tuple[Hashable, ...] = tuple([_counterpart(name, stated) for name in fields.exact])
+        self.wanted: tuple[Hashable, ...] = tuple([self.counterpart(name) for name in fields.exact])
         self.cash: tuple[Decimal | None, ...] = tuple([stated[name] for name in fields.cash])
         self.times: tuple[time | None, ...] = tuple([stated[name] for name in fields.times])
 
-
-def _counterpart(name: str, stated: dict[str, Any]) -> Any:
-    return _OPPOSITE[name].get(stated[name]) if name in _OPPOSITE else stated[name]
+    def counterpart(self, name: str) -> Any:
+        if name in _OPPOSITE:
+            return _OPPOSITE[name].get(self.stated[name])
+        return self.stated[self.fields.twins.get(name, name)]
 
 
 def _seconds(at: time) -> int:
@@ -78,9 +97,8 @@ def disagreements(ours: Terms, theirs: Terms, rules: Parameters) -> Iterator[str
     """The fields in which two halves fail to match."""
     if ours.fields is not theirs.fields:
         yield "code"
-        stated, other = ours.instruction.__dict__, theirs.instruction.__dict__
         shared = (name for name in ours.fields.exact[1:] if name in theirs.fields.exact)
-        yield from (name for name in shared if _counterpart(name, stated) != other[name])
+        yield from (name for name in shared if ours.counterpart(name) != theirs.stated[name])
         return
     for name, wanted, given in zip(ours.fields.exact, ours.wanted, theirs.exact, strict=True):
         if wanted != given:
@@ -95,11 +113,14 @@ def disagreements(ours: Terms, theirs: Terms, rules: Parameters) -> Iterator[str
 
 def describe(names: list[str], ours: Terms, theirs: Terms) -> tuple[Difference, ...]:
     def stated(terms: Terms, name: str) -> str:
-        value = getattr(terms.instruction, name)
+        value = getattr(terms.instruction, name, None)
         return "none" if value is None else str(value)
 
     return tuple(
-        Difference(field=name, ours=stated(ours, name), theirs=stated(theirs, name)) for name in names
+        Difference(
+            field=name, ours=stated(ours, name), theirs=stated(theirs, ours.fields.twins.get(name, name))
+        )
+        for name in names
     )
 
 

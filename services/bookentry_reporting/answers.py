@@ -4,19 +4,23 @@ import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Any
+from typing import Any, TypeVar
 
 from bookentry_contracts import notices, queries, streams
 from bookentry_contracts.codes import Phase
 from bookentry_contracts.events import Asked, PhaseBegan
 from bookentry_contracts.queries import PAGE
 from bookentry_reporting.balances import Balances
+from bookentry_reporting.contracts import Contracts
 from bookentry_reporting.post import Post
 from bookentry_reporting.records import Record
 
+T = TypeVar("T")
 #: The fields that every page of one answer starts with.
 Heading = dict[str, Any]
-_ANSWERS = tuple(f'{{"type":"{kind}"'.encode() for kind in ("resent", "instructions", "balances", "clock"))
+_ANSWERS = tuple(
+    f'{{"type":"{kind}"'.encode() for kind in ("resent", "instructions", "balances", "contracts", "clock")
+)
 
 
 @dataclass
@@ -31,6 +35,7 @@ class Today:
 class Answers:
     search: Callable[[str | None, queries.StatusQuery, int], list[Record]]
     balances: Balances
+    contracts: Contracts
     today: Today
     post: Post
 
@@ -70,9 +75,21 @@ def _balances(
 ) -> Iterator[notices.BaseNotice]:
     held = desk.balances.by_holder()
     entries = held.get(about, []) if about else list(chain.from_iterable(held[code] for code in sorted(held)))
-    for start in range(0, len(entries) or 1, PAGE):
-        page = tuple(entries[start : start + PAGE])
-        yield notices.BalancesAnswer(**heading, balances=page, last_page=start + PAGE >= len(entries))
+    for page, last in _pages(entries):
+        yield notices.BalancesAnswer(**heading, balances=page, last_page=last)
+
+
+def _contracts(
+    desk: Answers, _: queries.ContractsQuery, about: str | None, heading: Heading
+) -> Iterator[notices.BaseNotice]:
+    for page, last in _pages(list(desk.contracts.views(about))):
+        yield notices.ContractsAnswer(**heading, contracts=page, last_page=last)
+
+
+def _pages(items: list[T]) -> Iterator[tuple[tuple[T, ...], bool]]:
+    """At least one page, each with whether it is the last."""
+    for start in range(0, len(items) or 1, PAGE):
+        yield tuple(items[start : start + PAGE]), start + PAGE >= len(items)
 
 
 def _clock(
@@ -99,6 +116,7 @@ def _resend(
 _ANSWERERS: dict[type, Callable[[Answers, Any, str | None, Heading], Iterator[notices.BaseNotice]]] = {
     queries.StatusQuery: _instructions,
     queries.BalancesQuery: _balances,
+    queries.ContractsQuery: _contracts,
     queries.ClockQuery: _clock,
     queries.ResendQuery: _resend,
 }

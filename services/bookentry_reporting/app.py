@@ -6,18 +6,21 @@ from pathlib import Path
 from pydantic import Field
 
 from bookentry_contracts import events, streams
+from bookentry_contracts.agreements import Contract
 from bookentry_contracts.reference import Timetable
 from bookentry_reporting import tables
+from bookentry_reporting.announcements import Announcements
 from bookentry_reporting.answers import Answers, Today
 from bookentry_reporting.audit_trail import AuditTrail
 from bookentry_reporting.balances import Balances
+from bookentry_reporting.contracts import Contracts
 from bookentry_reporting.overview.figures import Fail
 from bookentry_reporting.post import Post
 from bookentry_reporting.register import Register
 from bookentry_reporting.shortfalls import tell_shortfalls
 from bookentry_reporting.statements import Activity, Statements
 from bookentry_reporting.statuses import Statuses
-from bookentry_reporting.tallies import IntervalTally, ParticipantTally, Tallies
+from bookentry_reporting.tallies import DayTally, IntervalTally, ParticipantTally, Tallies
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
@@ -57,7 +60,12 @@ class Reporting(Service):
             fails=Archive(store, tables.Fails, Fail),
             participants=documents(store, tables.Totals, str, ParticipantTally),
             queue=documents(store, tables.Queue, str, str),
+            today=single(store, "tally", DayTally),
         )
+        contracts = Contracts(
+            documents(store, tables.Contracts, str, Contract), register, balances, self.directory, post
+        )
+        public = Announcements(self.directory, post, store.appender(tables.Alerts))
 
         self.on(events.Accepted, statuses.accepted)
         self.on(events.Rejected, statuses.rejected)
@@ -75,14 +83,20 @@ class Reporting(Service):
         self.on(events.Posted, lambda e: statements.tell_posting(e.at, e.reason, e.movements))
         self.on(events.Posted, lambda e: balances.apply(e.movements))
         self.on(events.ShortfallsProjected, lambda e: tell_shortfalls(e, self.directory, post))
-        self.on(events.StatementsDue, statements.send)
+        self.on(events.StatementsDue, statements.send, lambda e: public.statistics(tallies.close_day(e)))
+        self.on(events.ContractChanged, contracts.changed)
+        self.on(events.AuctionAnnounced, public.auction_announced)
+        self.on(events.AuctionEnded, public.auction_ended)
+        self.on(events.StandingChanged, public.standing_changed)
+        self.on(events.Departed, public.departed)
+        self.on(events.Alerted, public.alerted)
         self.on(events.PhaseBegan, today.begin, tallies.phase_began)
         self.on(events.Entered, trail.entered)
         self.on(events.Commanded, trail.commanded)
         self.on(events.CommandEnded, trail.ended)
         self.on(events.Declined, trail.declined)
         self.on(events.Repeated, statements.answer_again)
-        self.on(events.Asked, Answers(register.search, balances, today, post).answer)
+        self.on(events.Asked, Answers(register.search, balances, contracts, today, post).answer)
 
     def notices_kept(self, stream: str) -> int:
         return self._notices_kept

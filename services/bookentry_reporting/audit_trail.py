@@ -34,7 +34,8 @@ class AuditTrail:
 
     def entered(self, event: Entered) -> None:
         flag = f", in priority class {event.priority.value}" if event.priority else ""
-        reason = f"entered instruction {event.number} of {event.sender}{flag}"
+        authority = f", on the authority of {event.authority}" if event.authority else ""
+        reason = f"entered instruction {event.number} of {event.sender}{flag}{authority}"
         self.record(CommandRow(event.id, event.at, event.origin, event.by, "submit", None, True, reason))
 
     def ended(self, event: CommandEnded) -> None:

@@ -1,7 +1,6 @@
 """Reporting's mirror of the participants' balances, kept up from what settlement says has moved."""
 
 from collections.abc import Iterable, MutableMapping
-from dataclasses import dataclass
 from decimal import Decimal
 
 from bookentry_contracts.identifiers import split_account
@@ -23,9 +22,27 @@ def holder_of(entry: Entry) -> str:
     return entry.account if entry.asset == EURO else split_account(entry.account).holder
 
 
-@dataclass
 class Balances:
-    quantities: MutableMapping[str, Decimal]
+    def __init__(self, quantities: MutableMapping[str, Decimal]) -> None:
+        self.quantities = quantities
+        self._blocked: dict[str, set[str]] = {}
+        for key in quantities:
+            self._index(key)
+
+    def _index(self, key: str) -> None:
+        if not (bucket := key.rpartition("|")[2]):
+            return
+        keys = self._blocked.setdefault(bucket, set())
+        if key in self.quantities:
+            keys.add(key)
+        else:
+            keys.discard(key)
+        if not keys:
+            del self._blocked[bucket]
+
+    def in_bucket(self, bucket: str) -> dict[str, Decimal]:
+        """By asset, for a bucket that has each asset in one account only."""
+        return {key.split("|")[1]: self.quantities[key] for key in sorted(self._blocked.get(bucket, ()))}
 
     def apply(self, movements: Iterable[Movement]) -> None:
         for m in movements:
@@ -39,6 +56,8 @@ class Balances:
             self.quantities[key] = after
         else:
             del self.quantities[key]
+        if key[-1] != "|":
+            self._index(key)
 
     def by_holder(self) -> dict[str, list[Entry]]:
         held: dict[str, list[Entry]] = {}

@@ -29,13 +29,17 @@ def export(connection: Connection, folder: str, title: str) -> int:
     directory = Directory(dict(read_documents(connection, Reference, StoredChange)))
     holdings: dict[str, Decimal] = dict(read_documents(connection, tables.Holdings, Decimal))
     cash = {code: holdings.get(balance_key(code, EURO, None), ZERO) for code in directory.participants}
+    shared = {p.cash_account for p in directory.participants.values()} - set(cash)
+    banks = {bic: holdings.get(balance_key(bic, EURO, None), ZERO) for bic in shared}
 
     _instructions(connection, out)
     _positions(holdings, out)
-    write_csv(out / "cash.csv", ["participant", "balance"], sorted(cash.items()))
+    write_csv(out / "cash.csv", ["participant", "balance"], sorted((cash | banks).items()))
     _commands(connection, out)
     for name in ("notices", "statements"):
         (out / name).mkdir(exist_ok=True)
+    alerts = connection.execute(select(table_of(tables.Alerts)).order_by("number"))
+    write_csv(out / "alerts.csv", ["at", "rule", "reason"], (row[1:] for row in alerts))
     for code in directory.participants:
         _notices(connection, code, out)
     (out / "report.html").write_text(render(gather(connection, directory, cash, title)), encoding="utf-8")

@@ -4,7 +4,7 @@ It is folded from the notices that the participant was sent during the day, so i
 them, and settling a trade stores nothing extra for it.
 """
 
-from collections.abc import Iterable, Iterator, MutableMapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import chain, islice
@@ -16,9 +16,9 @@ from bookentry_contracts.events import Repeated, StatementsDue
 from bookentry_contracts.notices import (
     Entry,
     PostingNotice,
+    Progress,
     Statement,
     StatementLine,
-    StatusNotice,
     read_notice,
 )
 from bookentry_contracts.queries import PAGE
@@ -29,7 +29,7 @@ from bookentry_reporting.balances import Balances
 from bookentry_reporting.post import Post
 from bookentry_reporting.views import entries_of, participants_in
 
-_SOURCES = (b'{"type":"status"', b'{"type":"posting"')
+_SOURCES = (b'{"type":"status"', b'{"type":"leg"', b'{"type":"posting"')
 Item = tuple[str, Entry | StatementLine]
 
 
@@ -65,13 +65,13 @@ class Statements:
             self.activity[event.origin] = activity
 
     def tell_posting(
-        self, at: datetime, reason: str, movements: Sequence[Movement], but: str | None = None
+        self, at: datetime, reason: str, movements: Sequence[Movement], but: Collection[str] = ()
     ) -> None:
-        for participant in participants_in(movements):
-            if participant != but:
-                self.note(participant)
-                entries = entries_of(participant, movements)
-                self.post.send(participant, PostingNotice(at=at, reason=reason, entries=entries))
+        for participant in sorted(participants_in(movements).difference(but)):
+            self.note(participant)
+            self.post.send(
+                participant, PostingNotice(at=at, reason=reason, entries=entries_of(participant, movements))
+            )
 
     def send(self, due: StatementsDue) -> None:
         """After the final cycle everyone gets one; at the close, only those for whom it has changed."""
@@ -89,14 +89,14 @@ class Statements:
 
     def _items(self, participant: str, activity: Activity, held: list[Entry]) -> Iterator[Item]:
         moved: set[tuple[str, str]] = set()
-        unsettled: dict[str | None, StatusNotice] = {}
+        unsettled: dict[str | None, Progress] = {}
         repeats = set(activity.repeats)
         for position, line in self.post.sent(streams.notices(participant), activity.since):
             if position in repeats or not _has_entries(line):
                 continue
             notice = read_notice(line)
-            assert isinstance(notice, StatusNotice | PostingNotice)
-            if isinstance(notice, StatusNotice):
+            assert isinstance(notice, Progress | PostingNotice)
+            if isinstance(notice, Progress):
                 unsettled.pop(notice.transaction, None)
                 if notice.status is not Status.SETTLED:
                     unsettled[notice.transaction] = notice
@@ -127,9 +127,9 @@ def _has_entries(line: bytes) -> bool:
     return line.startswith(_SOURCES) and b'"entries":' in line
 
 
-def _lines(notice: StatusNotice | PostingNotice) -> Iterator[StatementLine]:
+def _lines(notice: Progress | PostingNotice) -> Iterator[StatementLine]:
     about: dict[str, Any] = {"at": notice.at, "reason": notice.reason, "status": Status.SETTLED}
-    if isinstance(notice, StatusNotice):
+    if isinstance(notice, Progress):
         for name in ("status", "transaction", "code", "number", "reference", "counterparty"):
             about[name] = getattr(notice, name)
     return (StatementLine(**about, **entry.__dict__) for entry in notice.entries or ())

@@ -11,10 +11,10 @@ from typing import Any
 
 from bookentry_contracts import events
 from bookentry_contracts.codes import Procedure, Status
-from bookentry_contracts.notices import Allegement, StatusNotice
+from bookentry_contracts.notices import Allegement, LegNotice, StatusNotice
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.streams import OPERATOR
-from bookentry_contracts.transactions import Shortfall, Transaction
+from bookentry_contracts.transactions import Party, Shortfall, Transaction
 from bookentry_reporting.post import Post
 from bookentry_reporting.records import Record, Records
 from bookentry_reporting.statements import Statements
@@ -143,34 +143,51 @@ class Statuses:
         shortfalls: tuple[Shortfall, ...],
         procedure: Procedure | None = None,
     ) -> None:
+        names = [party.participant for party in transaction.parties]
+        # A linked batch can be short of what belongs to a third party's trade.
+        shortfalls = tuple(shortfall for shortfall in shortfalls if shortfall.participant in names)
         for party in transaction.parties:
-            record = self.records.get(party.instruction)
-            other = next((p.participant for p in transaction.parties if p is not party), None)
-            first, record.transaction = record.transaction is None, transaction.id
-            if first and other:
-                self._tell(record, at, Status.MATCHED, None, f"matched with {other}", counterparty=other)
+            other = next((name for name in names if name != party.participant), None)
             if status is not Status.FUTURE:
                 self.statements.note(party.participant)
             short = short_as_seen_by(party.participant, shortfalls) if shortfalls else ()
-            self._tell(
-                record,
-                at,
-                status,
-                rule,
-                with_shortfalls(reason, short),
-                counterparty=other,
-                procedure=procedure,
-                short=short or None,
-                entries=entries_of(party.participant, transaction.movements),
-            )
-        self._tell_bystanders(at, transaction, status)
+            told = with_shortfalls(reason, short)
+            details: dict[str, Any] = {
+                "counterparty": other,
+                "contract": transaction.contract,
+                "procedure": procedure,
+                "short": short or None,
+                "entries": entries_of(party.participant, transaction.movements),
+            }
+            if party.instruction:
+                self._tell(
+                    self._booked(party.instruction, at, transaction), at, status, rule, told, **details
+                )
+            else:
+                self._tell_leg(party, transaction, at=at, status=status, rule=rule, reason=told, **details)
+        if status is Status.SETTLED:
+            # Such as an issuer paid for an allocation, or a party's settlement bank.
+            label = f"{transaction.code.label} {transaction.id} of {' and '.join(names)}"
+            self.statements.tell_posting(at, label, transaction.movements, but=names)
 
-    def _tell_bystanders(self, at: datetime, transaction: Transaction, status: Status) -> None:
-        """An issuer is paid for an allocation that it did not instruct."""
-        if status is Status.SETTLED and len(transaction.parties) == 1:
-            party = transaction.parties[0].participant
-            reason = f"{transaction.code.label} {transaction.id} of {party}"
-            self.statements.tell_posting(at, reason, transaction.movements, but=party)
+    def _booked(self, instruction: int, at: datetime, transaction: Transaction) -> Record:
+        record = self.records.get(instruction)
+        if record.transaction is None:
+            record.transaction = transaction.id
+            for other in transaction.parties:
+                if other.instruction not in (None, instruction):
+                    reason = f"matched with {other.participant}"
+                    self._tell(record, at, Status.MATCHED, None, reason, counterparty=other.participant)
+        return record
+
+    def _tell_leg(self, party: Party, transaction: Transaction, **details: Any) -> None:
+        if party.opening:
+            opening = self.records.get(party.opening)
+            details |= {"year": opening.year, "number": opening.number, "reference": opening.reference}
+        notice = LegNotice(
+            sender=party.participant, code=transaction.code.value, transaction=transaction.id, **details
+        )
+        self.post.send(party.participant, notice)
 
     def _reject(self, record: Record, at: datetime, refusal: Refusal, reason: str) -> None:
         self._tell(

@@ -89,3 +89,16 @@ class Totals(Base, Document, table=True):
 
 class Queue(Base, Document, table=True):
     """The cause of each pending transaction."""
+
+
+class Contracts(Base, Document, table=True):
+    """The contracts and pledges that are not finished."""
+
+
+class Alerts(Base, table=True):
+    """Each alert, under its number on the operator's notices stream."""
+
+    number: int = Field(primary_key=True, sa_type=BigInteger, sa_column_kwargs={"autoincrement": False})
+    at: datetime = Field(sa_type=DateTime)
+    rule: str
+    reason: str

@@ -7,9 +7,10 @@ from datetime import datetime
 from decimal import Decimal
 
 from bookentry_contracts.codes import Phase, Status
-from bookentry_contracts.events import PhaseBegan, Settled, Unsettled
+from bookentry_contracts.events import PhaseBegan, Settled, StatementsDue, Unsettled
+from bookentry_contracts.notices import Statistics
 from bookentry_contracts.reference import Timetable
-from bookentry_contracts.transactions import Transaction
+from bookentry_contracts.transactions import Movement, Transaction
 from bookentry_contracts.values import EURO, ZERO
 from bookentry_reference.directory import Directory
 from bookentry_reporting.overview.figures import INTERVAL, Fail
@@ -31,6 +32,14 @@ class ParticipantTally:
     value: Decimal = ZERO
 
 
+@dataclass
+class DayTally:
+    settled: int = 0
+    settled_value: Decimal = ZERO
+    failed: int = 0
+    failed_value: Decimal = ZERO
+
+
 def cash_value(transaction: Transaction) -> Decimal:
     return sum((m.quantity for m in transaction.movements if m.asset == EURO), ZERO)
 
@@ -50,6 +59,7 @@ class Tallies:
     participants: MutableMapping[str, ParticipantTally]
     #: The cause of each pending transaction.
     queue: MutableMapping[str, str]
+    today: DayTally
 
     def __post_init__(self) -> None:
         self._depth = Counter(self.queue.values())
@@ -63,6 +73,8 @@ class Tallies:
         transaction, procedure = event.transaction, event.procedure.value
         value = cash_value(transaction)
         self._set_cause(transaction.id, None)
+        self.today.settled += 1
+        self.today.settled_value += value
         tally = self._interval(event.at)
         tally.settled[procedure] = tally.settled.get(procedure, 0) + 1
         tally.value[procedure] = tally.value.get(procedure, ZERO) + value
@@ -80,6 +92,15 @@ class Tallies:
         # What its parties agreed to cancel is no fail.
         if event.status.final and event.rule != "B-TX-16":
             self.fails[event.transaction.id] = _fail(event)
+            self.today.failed += 1
+            self.today.failed_value += cash_value(event.transaction)
+
+    def close_day(self, due: StatementsDue) -> Statistics | None:
+        if due.stage != "close" or self.today == DayTally():
+            return None
+        figures = Statistics(at=due.at, day=due.at.date(), **vars(self.today))
+        vars(self.today).update(vars(DayTally()))
+        return figures
 
     def _set_cause(self, transaction: str, cause: str | None) -> None:
         if transaction in self.queue:
@@ -98,7 +119,8 @@ class Tallies:
 
 def _fail(event: Unsettled) -> Fail:
     transaction = event.transaction
-    first = transaction.movements[0]
+    nothing = Movement(asset=EURO, quantity=ZERO, source="", target="")
+    first = next(iter(transaction.movements), nothing)
     return Fail(
         day=event.at.date(),
         transaction=transaction.id,

@@ -7,23 +7,27 @@ from bookentry_contracts.notices import Entry, Short
 from bookentry_contracts.transactions import Movement, Shortfall
 from bookentry_contracts.values import EURO
 
+_CODE_LENGTH = 4
+
 
 def entries_of(participant: str, movements: Iterable[Movement]) -> tuple[Entry, ...]:
+    """A settlement bank also sees what its users move on its cash account."""
     entries = []
     for m in movements:
-        if m.giver == participant:
+        if participant in (m.giver, m.source):
             entries.append(
                 Entry(account=m.source, asset=m.asset, quantity=-m.quantity, blocked=m.source_bucket)
             )
-        if m.taker == participant:
+        if participant in (m.taker, m.target):
             entries.append(
                 Entry(account=m.target, asset=m.asset, quantity=m.quantity, blocked=m.target_bucket)
             )
     return tuple(entries)
 
 
-def participants_in(movements: Iterable[Movement]) -> list[str]:
-    return sorted({party for movement in movements for party in (movement.giver, movement.taker) if party})
+def participants_in(movements: Iterable[Movement]) -> set[str]:
+    named = {name for m in movements for name in (m.giver, m.taker, m.source, m.target)}
+    return {name for name in named if name and len(name) == _CODE_LENGTH}
 
 
 def short_as_seen_by(participant: str | None, shortfalls: Iterable[Shortfall]) -> tuple[Short, ...]:

@@ -1,11 +1,12 @@
 """The accounts of the register, and movements between them.
 
-A securities account is its B-ID-4 number. A cash account is named by its holder's participant code.
+A securities account is its B-ID-4 number. A cash account is named by its holder's participant code,
+or by its BIC if the holder is a settlement bank that does not itself take part.
 """
 
 from decimal import Decimal
 
-from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.identifiers import pledge_account, split_account
 from bookentry_contracts.transactions import Movement
 from bookentry_contracts.values import EURO
 from bookentry_ledger.moves import FREE, Move, Position
@@ -23,7 +24,7 @@ def is_cash(position: Position) -> bool:
     return position.asset == EURO
 
 
-def _holder(account: str) -> str | None:
+def holder_of(account: str) -> str | None:
     return None if account == ISSUE else split_account(account).holder
 
 
@@ -33,8 +34,41 @@ def deliver(isin: str, nominal: Decimal, source: str, target: str) -> Movement:
         quantity=nominal,
         source=source,
         target=target,
-        giver=_holder(source),
-        taker=_holder(target),
+        giver=holder_of(source),
+        taker=holder_of(target),
+    )
+
+
+def pledge(isin: str, nominal: Decimal, account: str, suffix: str, bucket: str) -> Movement:
+    """From a base account into one pledge's bucket of its pledge account."""
+    return deliver(isin, nominal, account, pledge_account(account, suffix)).model_copy(
+        update={"target_bucket": bucket}
+    )
+
+
+def block(asset: str, quantity: Decimal, account: str, holder: str, bucket: str) -> Movement:
+    return Movement(
+        asset=asset,
+        quantity=quantity,
+        source=account,
+        target=account,
+        giver=holder,
+        taker=holder,
+        target_bucket=bucket,
+    )
+
+
+def undo(movement: Movement) -> Movement:
+    m = movement
+    return Movement(
+        asset=m.asset,
+        quantity=m.quantity,
+        source=m.target,
+        target=m.source,
+        giver=m.taker,
+        taker=m.giver,
+        source_bucket=m.target_bucket,
+        target_bucket=m.source_bucket,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import select
 
 from bookentry_contracts import events, streams
+from bookentry_contracts.agreements import Contract
 from bookentry_ledger.journal import Head
 from bookentry_ledger.ledger import Ledger
 from bookentry_ledger.moves import Position
@@ -17,9 +18,11 @@ from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store, table_of
-from bookentry_settlement import booking, cancellations, powers, tables, timetable
+from bookentry_settlement import booking, cancellations, departures, powers, tables, timetable
 from bookentry_settlement.accounts import CONTRA_ACCOUNTS
+from bookentry_settlement.auction.state import Auctions
 from bookentry_settlement.book import Book, Day
+from bookentry_settlement.contract_register import ContractRegister
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.live import Live
 
@@ -30,6 +33,7 @@ _RULES: dict[type[events.Event], Callable[[Engine, Any], None]] = {
     events.PhaseBegan: timetable.begin_phase,
     events.TimeReached: timetable.release_timed,
     events.Commanded: powers.obey,
+    events.StandingChanged: departures.change_standing,
 }
 
 
@@ -45,7 +49,7 @@ class Settlement(Service):
     revisions = Path(__file__).parent / "migrations"
     feeds = (streams.MATCHED,)
     output = streams.SETTLED
-    relays_all_but = frozenset(_RULES) - {events.PhaseBegan, events.Commanded}
+    relays_all_but = frozenset(_RULES) - {events.PhaseBegan, events.Commanded, events.StandingChanged}
 
     def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
         super().__init__(store, outbox, settings)
@@ -56,6 +60,8 @@ class Settlement(Service):
             live=documents(store, tables.Transactions, str, Live),
             issued=documents(store, tables.Issued, str, Decimal),
             emit=self.emit,
+            contracts=ContractRegister(documents(store, tables.Contracts, str, Contract)),
+            auctions=single(store, "auctions", Auctions),
         )
         self._engine = Engine(self.book)
         for kind, rule in _RULES.items():

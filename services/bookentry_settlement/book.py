@@ -1,4 +1,4 @@
-"""Everything settlement knows: the ledger, the day, and the transactions still live."""
+"""Everything settlement knows: the ledger, the day, live transactions and open contracts."""
 
 from collections import deque
 from collections.abc import Callable, MutableMapping
@@ -6,13 +6,17 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
 
+from bookentry_contracts.agreements import Contract
 from bookentry_contracts.codes import Phase, Priority, TransactionCode
-from bookentry_contracts.events import Event
+from bookentry_contracts.events import Alerted, Event, Link
+from bookentry_contracts.instructions import Instruction
 from bookentry_contracts.transactions import Movement, Party, Shortfall, Transaction, transaction_id
 from bookentry_contracts.values import EURO
 from bookentry_ledger.ledger import Ledger
 from bookentry_reference.directory import Directory
 from bookentry_settlement.accounts import OUTSIDE
+from bookentry_settlement.auction.state import Auctions
+from bookentry_settlement.contract_register import ContractRegister
 from bookentry_settlement.live import Hold, Live
 
 
@@ -20,15 +24,19 @@ from bookentry_settlement.live import Hold, Live
 class Day:
     now: datetime = datetime.min
     phase: Phase = Phase.CLOSED
+    #: The last day that was opened.
+    opened: date = date.min
     #: The last transaction number of each value date still to come (B-MAT-4).
     numbers: dict[date, int] = field(default_factory=dict)
     #: What the projection at the cut-off found missing.
     shortfalls: tuple[Shortfall, ...] = ()
+    #: Participants whose notice has run out, and whose business is not cleared yet.
+    leaving: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """A transaction before it has a number."""
+    """A transaction before it has a number. The last fields are those of `Live`."""
 
     code: TransactionCode
     value_date: date
@@ -36,7 +44,10 @@ class Plan:
     priority: Priority
     parties: tuple[Party, ...]
     movements: tuple[Movement, ...]
+    contract: str | None = None
     holds: tuple[Hold, ...] = ()
+    opens: Contract | None = None
+    terms: Instruction | None = None
 
 
 @dataclass
@@ -48,24 +59,42 @@ class Book:
     #: How much of each ISIN has been issued, or is booked to be.
     issued: MutableMapping[str, Decimal]
     emit: Callable[[Event], None]
+    contracts: ContractRegister = field(default_factory=lambda: ContractRegister({}))
+    auctions: Auctions = field(default_factory=Auctions)
 
     def __post_init__(self) -> None:
-        #: Booked, and not yet seen by the engine.
+        #: Booked or changed, and not yet seen by the engine.
         self.arrivals: deque[Live] = deque()
-        self._by_instruction = {
-            p.instruction: live for live in self.live.values() for p in live.transaction.parties
-        }
+        self._by_instruction: dict[int, Live] = {}
+        #: Live transactions by the contract that they touch, and by their batch.
+        self._groups: dict[str | int, dict[str, Live]] = {}
+        for live in self.live.values():
+            self._index(live)
+
+    @property
+    def today(self) -> date:
+        return self.day.now.date()
+
+    def alert(self, rule: str, reason: str) -> None:
+        self.emit(Alerted(at=self.day.now, rule=rule, reason=reason))
+
+    def cash_account(self, participant: str | None) -> str:
+        known = self.directory.participants.get(participant or "")
+        return known.cash_account if known else participant or OUTSIDE
 
     def pay(self, amount: Decimal, payer: str | None, payee: str | None) -> tuple[Movement, ...]:
         """Cash between two participants' accounts, or with the outside. Nothing moves for zero."""
         if not amount:
             return ()
-        source, target = payer or OUTSIDE, payee or OUTSIDE
+        source, target = self.cash_account(payer), self.cash_account(payee)
         return (
             Movement(asset=EURO, quantity=amount, source=source, target=target, giver=payer, taker=payee),
         )
 
-    def enter(self, plan: Plan) -> Live:
+    def next_id(self, value_date: date) -> str:
+        return transaction_id(value_date, self.day.numbers.get(value_date, 0) + 1)
+
+    def enter(self, plan: Plan, link: Link | None = None) -> Live:
         number = self.day.numbers[plan.value_date] = self.day.numbers.get(plan.value_date, 0) + 1
         transaction = Transaction(
             id=transaction_id(plan.value_date, number),
@@ -75,10 +104,11 @@ class Book:
             priority=plan.priority,
             parties=plan.parties,
             movements=plan.movements,
+            contract=plan.contract,
         )
-        live = self.live[transaction.id] = Live(transaction, number, holds=plan.holds)
-        for party in plan.parties:
-            self._by_instruction[party.instruction] = live
+        live = Live(transaction, number, holds=plan.holds, opens=plan.opens, terms=plan.terms, link=link)
+        self.live[live.id] = live
+        self._index(live)
         self.arrivals.append(live)
         return live
 
@@ -88,7 +118,33 @@ class Book:
     def remove(self, live: Live) -> None:
         del self.live[live.id]
         for party in live.transaction.parties:
-            del self._by_instruction[party.instruction]
+            self._by_instruction.pop(party.instruction or 0, None)
+        for key in _group_keys(live):
+            del self._groups[key][live.id]
+            if not self._groups[key]:
+                del self._groups[key]
+
+    def _index(self, live: Live) -> None:
+        for party in live.transaction.parties:
+            if party.instruction:
+                self._by_instruction[party.instruction] = live
+        for key in _group_keys(live):
+            self._groups.setdefault(key, {})[live.id] = live
 
     def of_instruction(self, instruction: int) -> Live | None:
         return self._by_instruction.get(instruction)
+
+    def of_contract(self, contract: str) -> list[Live]:
+        return self._group(contract)
+
+    def of_batch(self, link: Link) -> list[Live]:
+        return self._group(link.batch)
+
+    def _group(self, key: str | int) -> list[Live]:
+        return sorted(
+            self._groups.get(key, {}).values(), key=lambda live: (live.transaction.value_date, live.number)
+        )
+
+
+def _group_keys(live: Live) -> list[str | int]:
+    return [key for key in (live.transaction.contract, live.link and live.link.batch) if key]

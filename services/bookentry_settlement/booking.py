@@ -7,8 +7,10 @@ from bookentry_contracts.codes import Status
 from bookentry_contracts.refusals import Refusal
 from bookentry_settlement import cover
 from bookentry_settlement.book import Book, Plan
+from bookentry_settlement.deposit_accounts import link_of
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.kinds import KINDS
+from bookentry_settlement.kinds.contracts import original_is_gone
 
 
 def book_match(engine: Engine, match: events.Matched) -> None:
@@ -20,7 +22,7 @@ def book_match(engine: Engine, match: events.Matched) -> None:
     if late := _too_late(engine, halves, plan):
         _reject(book, late, cover.too_late(book))
         return _lapse_punctual(book, [half for half in halves if half not in late])
-    return kind.booked(book, book.enter(plan), halves)
+    return kind.booked(book, book.enter(plan, link_of(book, halves)))
 
 
 def _too_late(engine: Engine, halves: Sequence[events.Accepted], plan: Plan) -> list[events.Accepted]:
@@ -42,6 +44,8 @@ def vet_unmatched(engine: Engine, event: events.UnmatchedOnCondition) -> None:
     Matching is not told, and keeps the half. Should it match, the pair is refused for the same reason.
     """
     book, half = engine.book, event.half
+    if half.original and (refusal := original_is_gone(book, half)):
+        return _reject(book, [half], refusal)
     if half.must_cover and not cover.could_cover(book, half.instruction):
         return _reject(book, [half], cover.too_late(book))
     return book.emit(events.Unmatched(at=event.at, instruction=half.id, differences=event.differences))

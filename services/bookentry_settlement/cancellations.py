@@ -16,9 +16,8 @@ def cancel(engine: Engine, request: CancellationForwarded) -> None:
 
     live.cancelled += (request.original,)
     book.save(live)
-    awaiting = next(
-        (p.instruction for p in live.transaction.parties if p.instruction not in live.cancelled), None
-    )
+    instructions = [party.instruction for party in live.transaction.parties if party.instruction]
+    awaiting = next((each for each in instructions if each not in live.cancelled), None)
     book.emit(CancellationRecorded(at=at, cancellation=request.cancellation, awaiting=awaiting))
     if awaiting is None:
         who = "both parties" if len(live.cancelled) > 1 else "its sender"

@@ -27,9 +27,11 @@ def project_shortfalls(engine: Engine) -> tuple[Shortfall, ...]:
 
 def could_cover(book: Book, half: Instruction) -> bool:
     """One half does not show which account is credited, so this asks only if either party is short."""
-    isins = {getattr(half, field) for field in half.securities}
+    isins = half.isins
     parties = (half.sender, getattr(half, "counterparty", None))
-    return any(short.asset in isins and short.participant in parties for short in book.day.shortfalls)
+    return any(
+        (short.asset in isins or not isins) and short.participant in parties for short in book.day.shortfalls
+    )
 
 
 def covers(engine: Engine, movements: Sequence[Movement]) -> bool:

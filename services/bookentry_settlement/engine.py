@@ -1,30 +1,30 @@
-"""The settlement procedures: gross attempts, retry passes and netting cycles (B-SET-2, B-SET-5 to B-SET-11).
+"""Real-time gross settlement and its retry passes (B-SET-2, B-SET-5, B-SET-6, B-SET-11).
 
-One runs at a time, to its end (B-SET-7). So the reservations of B-SET-5 and B-SET-9 need no record:
-nothing can happen between checking a balance and posting to it.
+One procedure runs at a time, to its end (B-SET-7). So the reservations of B-SET-5 and B-SET-9 need no
+record: nothing can happen between checking a balance and posting to it.
+
+A linked batch (B-MEM-8) is tried as one transaction: its first member carries the movements of the rest,
+which wait outside the queue and share its fate.
 """
 
 import heapq
 from collections.abc import Sequence
 from datetime import datetime
 
+from bookentry_contracts.agreements import contract_of_bucket
 from bookentry_contracts.codes import Phase, Procedure, Status
 from bookentry_contracts.events import Posted, Settled, Unsettled
+from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.transactions import Movement
-from bookentry_contracts.values import EURO
 from bookentry_ledger.ledger import Posting
-from bookentry_ledger.moves import Effects, Move, Position, net
-from bookentry_settlement import netting
-from bookentry_settlement.accounts import NETTING, as_move, is_cash
+from bookentry_ledger.moves import Effects, Position, net
+from bookentry_settlement import deposit_accounts
+from bookentry_settlement.accounts import as_move
 from bookentry_settlement.book import Book
 from bookentry_settlement.kinds import KINDS
 from bookentry_settlement.live import Hold, Live
 from bookentry_settlement.retry_queue import RetryQueue
 
-_HELD = {
-    Hold.APPROVAL: ("B-TX-15", "waits for the operator's approval"),
-    Hold.EXCLUDED: ("B-SET-7", "the operator has excluded it from settlement"),
-}
 _AFTER_FINAL_CYCLE = (Phase.SPECIAL_HOURS, Phase.CLOSED)
 
 
@@ -37,7 +37,7 @@ class Engine:
         for live in book.live.values():
             if live.status is Status.FUTURE:
                 heapq.heappush(self._future, (live.due, live.id))
-            elif live.status is Status.PENDING and not live.holds:
+            elif live.waits_for:
                 self._queue.add(live, live.waits_for)
 
     # Arrivals
@@ -46,49 +46,101 @@ class Engine:
         """B-SET-6: each is tried, and its retries are finished, before the next is looked at."""
         while self.book.arrivals:
             live = self.book.arrivals.popleft()
+            if live.id not in self.book.live:
+                continue
             if self._day.phase is Phase.CLOSED or live.due > self._day.now:
-                heapq.heappush(self._future, (live.due, live.id))
-                at = f" at {live.due:%H:%M}" if live.transaction.value_time else ""
-                self._report(live, Status.FUTURE, "B-SET-2", f"due on {live.due.date()}{at}")
-            elif not self._is_held(live) and self.attempt(live, Procedure.GROSS):
+                self._defer(live)
+            elif (ready := self.ready(live)) and self.attempt(ready, Procedure.GROSS):
                 self.retry()
 
+    def _defer(self, live: Live) -> None:
+        # What is not due yet may still come right, so it is not refused here.
+        if live.transaction.contract and not isinstance(
+            now := KINDS[live.transaction.code].refresh(self.book, live), Refusal
+        ):
+            live.revise(now)
+        heapq.heappush(self._future, (live.due, live.id))
+        at = f" at {live.due:%H:%M}" if live.transaction.value_time else ""
+        self._report(live, Status.FUTURE, "B-SET-2", f"due on {live.due.date()}{at}")
+
     def come_due(self) -> list[Live]:
-        """The future transactions whose time has come and that nothing holds, in rank order."""
+        """The future transactions whose time has come, in rank order."""
         due = []
         while self._future and self._future[0][0] <= self._day.now:
             live = self.book.live.get(heapq.heappop(self._future)[1])
             if live and live.status is Status.FUTURE:
                 live.status = Status.WAITING
+                self.book.save(live)
                 due.append(live)
-        return [live for live in sorted(due, key=lambda live: live.rank) if not self._is_held(live)]
+        return sorted(due, key=lambda live: live.rank)
 
-    def _is_held(self, live: Live) -> bool:
+    def ready(self, live: Live) -> Live | None:
+        """What to try for a due transaction: itself, the first of its batch, or nothing yet."""
         if live.holds:
-            self._report(live, live.status, *_HELD[live.holds[0]])
-        return bool(live.holds)
+            self._report(live, live.status, *live.holds[0].rule_and_reason)
+            return None
+        return self._gather_batch(live) if live.link else live
+
+    def _gather_batch(self, live: Live) -> Live | None:
+        assert live.link
+        first, *rest = members = self.book.of_batch(live.link)
+        if len(members) < live.link.size or any(m.holds or m.due > self._day.now for m in members):
+            self._report(live, live.status, "B-MEM-8", "waits for the rest of its batch")
+            return None
+        self._withdraw(first)
+        first.carry(tuple(movement for member in rest for movement in member.transaction.movements))
+        if gap := deposit_accounts.gap(self.book, first):
+            self.end(first, Status.CANCELLED, "B-MEM-8", "the deposit account does not cover it", gap)
+            return None
+        if live is not first:
+            self._report(live, live.status, "B-MEM-8", "settles together with the rest of its batch")
+        return first
 
     def hold(self, live: Live, hold: Hold) -> None:
-        self._queue.discard(live)
-        live.holds, live.waits_for = (*live.holds, hold), None
-        self._report(live, live.status, *_HELD[hold])
+        for member in self._batch_of(live):
+            self._withdraw(member)
+            member.carry(())
+            self.book.save(member)
+        live.holds += (hold,)
+        self._report(live, live.status, *hold.rule_and_reason)
 
     def release(self, live: Live, hold: Hold) -> None:
         live.holds = tuple(other for other in live.holds if other is not hold)
         self.book.save(live)
-        if live.status is not Status.FUTURE:
-            self.book.arrivals.append(live)
+        self.book.arrivals.append(live)
+
+    def _batch_of(self, live: Live) -> list[Live]:
+        return self.book.of_batch(live.link) if live.link else [live]
+
+    def _withdraw(self, live: Live) -> None:
+        self._queue.discard(live)
+        live.waits_for = None
 
     # Gross settlement
+
+    def refresh(self, live: Live) -> bool:
+        """Bring a transaction up to date with its contract. False if that has ended it."""
+        if not live.transaction.contract:
+            return True
+        now = KINDS[live.transaction.code].refresh(self.book, live)
+        if isinstance(now, Refusal):
+            self.end(live, Status.CANCELLED, now.rule or "", now.reason)
+            return False
+        if now != live.transaction.movements:
+            self._withdraw(live)
+            live.revise(now)
+        return True
 
     def attempt(self, live: Live, procedure: Procedure) -> bool:
         """B-SET-5: both legs, or neither."""
         self._queue.discard(live)
-        if lacking := self._queue.lacks(live):
-            self._pend(live, lacking)
+        if not self.refresh(live):
             return False
-        self._post([Posting(live.id, live.moves)])
-        self._settled(live, procedure)
+        if self._queue.lacks(live):
+            self.pend(live)
+            return False
+        self.post([Posting(live.id, live.moves)])
+        self.settled(live, procedure)
         return True
 
     def retry(self) -> None:
@@ -98,57 +150,37 @@ class Engine:
     def pending(self) -> list[Live]:
         return self._queue.items()
 
-    def post(self, reference: str, reason: str, movements: Sequence[Movement]) -> Effects:
-        """Post outside any transaction, or return what is lacking and post nothing."""
-        moves = [as_move(movement) for movement in movements]
-        if lacking := self._ledger.shortfalls(net(moves)):
-            return lacking
-        self._post([Posting(reference, moves)])
+    def move(self, reference: str, reason: str, movements: Sequence[Movement]) -> Effects:
+        """Post outside any transaction and retry; or return what is lacking, and post nothing."""
+        lacking = self._ledger.shortfalls(net(map(as_move, movements)))
+        if movements and not lacking:
+            self._move(reference, reason, movements)
+            self.retry()
+        return lacking
+
+    def _move(self, reference: str, reason: str, movements: Sequence[Movement]) -> None:
+        effects = self.post([Posting(reference, [as_move(movement) for movement in movements])])
         self.book.emit(Posted(at=self._day.now, reason=reason, movements=tuple(movements)))
-        self.retry()
-        return {}
+        for contract in sorted({contract_of_bucket(position.bucket) or "" for position in effects} - {""}):
+            self.reconsider(contract)
 
-    # Netting
+    def post(self, postings: Sequence[Posting]) -> Effects:
+        effects = self._ledger.post(self._day.now, postings)
+        if self._queue:
+            self._queue.note_risen(position for position, change in effects.items() if change > 0)
+        return effects
 
-    def intraday_cycle(self, procedure: Procedure, waiting: Sequence[Live] = ()) -> int:
-        """B-SET-8, B-SET-9. Returns how many settled by netting."""
-        survivors = netting.intraday_cycle([*self.pending(), *waiting], self._ledger.balance).settle
-        postings = [Posting(live.id, [m for m in live.moves if not is_cash(m.source)]) for live in survivors]
-        self._post([*postings, Posting(f"{procedure} net cash", _net_cash(survivors))])
-        for live in survivors:
-            self._settled(live, procedure)
-        for live in waiting:
-            if live.id in self.book.live:
-                self._pend(live, self._queue.lacks(live))
-        self.retry()
-        return len(survivors)
-
-    def final_cycle(self) -> None:
-        """B-SET-10."""
-        outcome = netting.final_cycle(self.pending(), self._ledger.balance)
-        self._post([Posting(live.id, live.moves) for live in outcome.settle])
-        for live in outcome.settle:
-            self._settled(live, Procedure.FINAL_CYCLE)
-        for live, lacking in outcome.unfunded:
-            also = self._ledger.shortfalls(live.effects)
-            self.end(live, Status.CANCELLED, "B-SET-10", "cancelled in the final cycle", also | lacking)
+    def reconsider(self, contract: str) -> None:
+        """A contract has changed, and with it what its other transactions would move."""
+        for live in self.book.of_contract(contract):
+            self._withdraw(live)
+            self.book.arrivals.append(live)
 
     # Outcomes
 
-    def end(self, live: Live, status: Status, rule: str, reason: str, lacking: Effects | None = None) -> None:
-        self._queue.discard(live)
-        self._report(live, status, rule, reason, lacking)
-        self.book.remove(live)
-        KINDS[live.transaction.code].failed(self.book, live)
-
-    def _settled(self, live: Live, procedure: Procedure) -> None:
-        self._queue.discard(live)
-        self.book.remove(live)
-        self.book.emit(Settled(at=self._day.now, transaction=live.transaction, procedure=procedure))
-        KINDS[live.transaction.code].settled(self.book, live)
-
-    def _pend(self, live: Live, lacking: Position | None) -> None:
+    def pend(self, live: Live) -> None:
         """The parties hear when the cause changes, not at every attempt."""
+        lacking: Position | None = self._queue.lacks(live)
         live.status = Status.PENDING
         self._queue.add(live, lacking)
         if lacking and lacking != live.waits_for:
@@ -157,10 +189,27 @@ class Engine:
                 live, Status.PENDING, "B-SET-5", "cannot settle yet", self._ledger.shortfalls(live.effects)
             )
 
-    def _post(self, postings: Sequence[Posting]) -> None:
-        effects = self._ledger.post(self._day.now, postings)
-        if self._queue:
-            self._queue.note_risen(position for position, change in effects.items() if change > 0)
+    def settled(self, live: Live, procedure: Procedure) -> None:
+        """Call once its moves are posted."""
+        for member in self._batch_of(live):
+            self._queue.discard(member)
+            self.book.remove(member)
+            self.book.emit(Settled(at=self._day.now, transaction=member.transaction, procedure=procedure))
+            KINDS[member.transaction.code].settled(self.book, member)
+        if live.transaction.contract:
+            self.reconsider(live.transaction.contract)
+        if live.link and (surplus := deposit_accounts.surplus(self.book, live)):
+            self._move(live.id, "surplus of a linked batch, held until the close", surplus)
+
+    def end(self, live: Live, status: Status, rule: str, reason: str, lacking: Effects | None = None) -> None:
+        for member in self._batch_of(live):
+            self._queue.discard(member)
+            if member is live:
+                self._report(live, status, rule, reason, lacking)
+            else:
+                self._report(member, status, "B-MEM-8", f"{status} with the rest of its batch")
+            self.book.remove(member)
+            KINDS[member.transaction.code].failed(self.book, member)
 
     def _report(
         self, live: Live, status: Status, rule: str, reason: str, lacking: Effects | None = None
@@ -177,13 +226,3 @@ class Engine:
                 shortfalls=live.shortfalls(lacking) if lacking else (),
             )
         )
-
-
-def _net_cash(transactions: Sequence[Live]) -> list[Move]:
-    totals = net(move for live in transactions for move in live.moves if is_cash(move.source))
-    transit = Position(NETTING, EURO)
-    return [
-        Move(transit, position, change) if change > 0 else Move(position, transit, -change)
-        for position, change in sorted(totals.items())
-        if change
-    ]

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from enum import Enum
 
+from bookentry_contracts.agreements import Contract
 from bookentry_contracts.codes import Status
-from bookentry_contracts.transactions import Shortfall, Transaction
+from bookentry_contracts.events import Link
+from bookentry_contracts.instructions import Instruction
+from bookentry_contracts.transactions import Movement, Shortfall, Transaction
 from bookentry_ledger.moves import Effects, Position, net
 from bookentry_settlement.accounts import CONTRA_ACCOUNTS, as_move, is_cash
 from bookentry_settlement.priority import rank
@@ -15,7 +18,19 @@ class Hold(Enum):
     """Why a due transaction is not tried."""
 
     APPROVAL = "approval"
+    CONSENT = "consent"
     EXCLUDED = "excluded"
+
+    @property
+    def rule_and_reason(self) -> tuple[str, str]:
+        return _HELD[self]
+
+
+_HELD = {
+    Hold.APPROVAL: ("B-TX-15", "waits for the operator's approval"),
+    Hold.CONSENT: ("B-ACC-3", "waits for the operator to record the Athens depository's consent"),
+    Hold.EXCLUDED: ("B-SET-7", "is excluded from settlement by the operator"),
+}
 
 
 @dataclass(eq=False)
@@ -28,12 +43,23 @@ class Live:
     waits_for: Position | None = None
     #: The instructions whose senders have asked to cancel it.
     cancelled: tuple[int, ...] = ()
+    #: The contract that begins when it settles.
+    opens: Contract | None = None
+    #: For a change to a contract, what was instructed.
+    terms: Instruction | None = None
+    link: Link | None = None
+    #: The movements of the rest of its batch, while it is tried on behalf of them all.
+    carried: tuple[Movement, ...] = ()
 
     def __post_init__(self) -> None:
         transaction = self.transaction
         self.id = transaction.id
         self.due = datetime.combine(transaction.value_date, transaction.value_time or time.min)
-        self.moves = [as_move(movement) for movement in transaction.movements]
+        self._derive()
+
+    def _derive(self) -> None:
+        self._movements = self.transaction.movements + self.carried
+        self.moves = [as_move(movement) for movement in self._movements]
         self.effects = net(self.moves)
         #: B-SET-5: securities are checked before cash.
         self.needs = sorted(
@@ -45,6 +71,16 @@ class Live:
             key=lambda need: is_cash(need[0]),
         )
 
+    def revise(self, movements: tuple[Movement, ...]) -> None:
+        """Not while it is queued."""
+        self.transaction = self.transaction.model_copy(update={"movements": movements})
+        self._derive()
+
+    def carry(self, movements: tuple[Movement, ...]) -> None:
+        """Not while it is queued."""
+        self.carried = movements
+        self._derive()
+
     @property
     def rank(self) -> int:
         transaction, failed = self.transaction, self.status is Status.PENDING
@@ -52,9 +88,7 @@ class Live:
 
     def shortfalls(self, lacking: Effects) -> tuple[Shortfall, ...]:
         """Those of these shortfalls that are its own, each with the participant who is short."""
-        givers = {
-            move.source: m.giver for move, m in zip(self.moves, self.transaction.movements, strict=True)
-        }
+        givers = {move.source: m.giver for move, m in zip(self.moves, self._movements, strict=True)}
         return tuple(
             Shortfall(
                 participant=giver, account=position.account, asset=position.asset, missing=lacking[position]

@@ -39,3 +39,7 @@ class Transactions(Base, Document, table=True):
 
 class Issued(Base, Document, table=True):
     """How much of each ISIN has been issued."""
+
+
+class Contracts(Base, Document, table=True):
+    """The contracts and pledges that are not finished, by id."""

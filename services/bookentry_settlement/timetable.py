@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
-from bookentry_contracts.codes import Phase, Procedure, Status
+from bookentry_contracts.codes import Phase, Status
 from bookentry_contracts.events import PhaseBegan, ShortfallsProjected, StatementsDue, TimeReached
+from bookentry_settlement.auction import holding as auctions
 from bookentry_settlement.cover import project_shortfalls
+from bookentry_settlement.cycles import final_cycle, opening_cycle
+from bookentry_settlement.departures import complete_exits
+from bookentry_settlement.deposit_accounts import surpluses_to_credit
 from bookentry_settlement.engine import Engine
-from bookentry_settlement.live import Hold
-
-_NEVER_TRIED = {Hold.APPROVAL: "the operator did not approve it", Hold.EXCLUDED: "the operator excluded it"}
+from bookentry_settlement.kinds.loans import end_if_maturing
 
 
 def release_timed(engine: Engine, _: TimeReached | PhaseBegan) -> None:
@@ -19,13 +21,19 @@ def release_timed(engine: Engine, _: TimeReached | PhaseBegan) -> None:
 
 def begin_phase(engine: Engine, mark: PhaseBegan) -> None:
     release_timed(engine, mark)
+    if mark.phase is Phase.SPECIAL_HOURS:
+        auctions.hold(engine)
     engine.book.day.phase = mark.phase
     if work := _WORK.get(mark.phase):
         work(engine)
 
 
 def _open(engine: Engine) -> None:
-    engine.intraday_cycle(Procedure.OPENING_CYCLE, engine.come_due())
+    book = engine.book
+    book.day.opened = book.today
+    for contract in book.contracts.all():
+        end_if_maturing(book, contract)
+    opening_cycle(engine)
 
 
 def _cut_off(engine: Engine) -> None:
@@ -36,7 +44,7 @@ def _cut_off(engine: Engine) -> None:
 
 
 def _finish_final_cycle(engine: Engine) -> None:
-    engine.final_cycle()
+    final_cycle(engine)
     engine.take_arrivals()
     engine.book.emit(StatementsDue(at=engine.book.day.now, stage="final_cycle"))
 
@@ -45,22 +53,28 @@ def _close(engine: Engine) -> None:
     book, day = engine.book, engine.book.day
     left = [live for live in book.live.values() if live.status is not Status.FUTURE]
     for live in sorted(left, key=lambda live: (live.transaction.value_date, live.number)):
-        if live.holds:
-            engine.end(live, Status.LAPSED, "B-SET-12", f"lapsed at the close: {_NEVER_TRIED[live.holds[0]]}")
-        else:
+        if live.id not in book.live:  # it went with its batch
+            continue
+        if live.waits_for:
             engine.end(
                 live, Status.LAPSED, "B-SET-12", "lapsed at the close", book.ledger.shortfalls(live.effects)
             )
+        else:
+            why = live.holds[0].rule_and_reason[1] if live.holds else "waits for the rest of its batch"
+            engine.end(live, Status.LAPSED, "B-SET-12", f"lapsed at the close, while it {why}")
     day.numbers = {
         value_date: last for value_date, last in day.numbers.items() if value_date > day.now.date()
     }
     day.shortfalls = ()
+    engine.move("close", "surplus of the day's linked batches", surpluses_to_credit(book))
+    complete_exits(engine)
     book.emit(StatementsDue(at=day.now, stage="close"))
 
 
 _WORK: dict[Phase, Callable[[Engine], None]] = {
     Phase.OPEN: _open,
     Phase.COVER: _cut_off,
+    Phase.BEFORE_AUCTION: auctions.announce,
     Phase.SPECIAL_HOURS: _finish_final_cycle,
     Phase.CLOSED: _close,
 }

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from bookentry_contracts import events
 from bookentry_contracts.reading import read_message
 from bookentry_contracts.reference import Parameters
-from bookentry_intake.administration import Administration
+from bookentry_intake.administration.office import Office
 from bookentry_intake.clock import Clock, Reading
 from bookentry_intake.desk import Counter, Desk
 from bookentry_reference.directory import Directory
@@ -35,7 +35,7 @@ class FrontDesk:
         self.events, self._number = [], 0
         emit, directory = self.events.append, Directory({})
         self.clock = Clock(Reading.first(date.fromisoformat(day)), {}, directory, emit)
-        office = Administration(directory, self.clock, manual, {}, {}, emit)
+        office = Office(directory, self.clock, manual, {}, {}, emit)
         office.change(events.ParametersChanged(at=self.clock.now, parameters=Parameters(**rules)))
         self._desk = Desk(office, Counter(), {}, emit)
         for code, role in {

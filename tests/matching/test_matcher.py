@@ -19,7 +19,7 @@ class Matching:
 
     def __init__(self, *halves, **rules):
         self.events = []
-        self.matcher = Matcher({}, Parameters(**rules), self.events.append)
+        self.matcher = Matcher({}, {}, Parameters(**rules), self.events.append)
         for number, fields in enumerate(halves, 1):
             self.matcher.accept(half(number, fields))
 

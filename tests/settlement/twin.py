@@ -11,7 +11,7 @@ from bookentry_ledger.audit import Books, audit
 from bookentry_ledger.journal import Head
 from bookentry_ledger.ledger import Ledger
 from bookentry_reference.directory import Directory
-from bookentry_settlement import timetable
+from bookentry_settlement import cycles, timetable
 from bookentry_settlement.accounts import deliver
 from bookentry_settlement.book import Book, Day, Plan
 from bookentry_settlement.engine import Engine
@@ -58,19 +58,19 @@ class Twin:
         return name
 
     def fund(self, participant, amount):
-        self.engine.post("funding", "cash paid in", self.book.pay(Decimal(amount), None, participant))
+        self.engine.move("funding", "cash paid in", self.book.pay(Decimal(amount), None, participant))
         self.model.credit(participant, "EUR", amount)
         self._compare()
 
     def hold(self, participant, nominal, isin=BOND):
-        self.engine.post(
+        self.engine.move(
             "loading", "opening balance", [deliver(isin, Decimal(nominal), "ISSUE", account(participant))]
         )
         self.model.credit(account(participant), isin, nominal)
         self._compare()
 
     def cycle(self):
-        self.engine.intraday_cycle(Procedure.CYCLE)
+        cycles.intraday_cycle(self.engine, Procedure.CYCLE)
         self.model.cycle("cycle")
         self._compare()
 

@@ -5,9 +5,11 @@ intake and matching what to check and compare, so that neither needs to know any
 """
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal
+from datetime import date
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from bookentry_contracts.codes import TransactionCode
+from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import (
     ClockTime,
     Day,
@@ -34,6 +36,8 @@ class BaseInstruction(Inbound):
     securities: ClassVar[Mapping[str, str]] = {}
     #: The fields that name an account of the sender.
     accounts: ClassVar[tuple[str, ...]] = ()
+    #: The fields that name a security entering or leaving a pledge (B-VAL-7).
+    pledged: ClassVar[tuple[str, ...]] = ()
     cancellable: ClassVar[bool] = True
 
     code: TransactionCode
@@ -53,6 +57,15 @@ class BaseInstruction(Inbound):
         """Whether cash moves on the value date."""
         return False
 
+    @property
+    def due_date(self) -> date | None:
+        """The day on which it is to settle."""
+        return None
+
+    @property
+    def isins(self) -> list[str]:
+        return [getattr(self, field) for field in self.securities]
+
 
 class Dated(BaseInstruction):
     """An instruction that settles on a value date."""
@@ -61,12 +74,29 @@ class Dated(BaseInstruction):
     value_date: Day
     value_time: ClockTime | None = None
 
+    @property
+    def due_date(self) -> date:
+        return self.value_date
+
+
+class Ending(BaseInstruction):
+    """An instruction that names the end of a contract."""
+
+    end_date: Day | None = None
+    end_time: ClockTime | None = None
+
+    @property
+    def ends_with_cash(self) -> bool:
+        return False
+
 
 class Bilateral(Dated):
     """One half of a transaction that both parties instruct."""
 
     #: What must agree with the other half, besides code, parties and value date and time (B-MAT).
     matched: ClassVar[tuple[str, ...]]
+    #: Pairs of fields in which each half states what the other has in its twin.
+    crosswise: ClassVar[tuple[tuple[str, str], ...]] = ()
 
     counterparty: ParticipantCode
     counterparty_name: Text | None = None
@@ -78,3 +108,18 @@ class Citing(BaseInstruction):
     original_year: Year
     original_number: Number
     original_code: Annotated[str, Shaped("[0-9]{2}", "a transaction code of 2 digits")] | None = None
+
+
+class Amending(Citing):
+    """An instruction that changes or ends a contract or pledge."""
+
+    amends: ClassVar[frozenset[TransactionCode]]
+    #: Fields that are the original's. If the sender states one, it must agree.
+    inherited: ClassVar[tuple[str, ...]] = ()
+
+    def misfit(self, original: Any) -> Refusal | None:
+        """What else the original instruction's own terms say against this one."""
+        return None
+
+    def completed(self, original: Any) -> Self:
+        return self.model_copy(update={field: getattr(original, field) for field in self.inherited})

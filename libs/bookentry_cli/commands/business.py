@@ -1,5 +1,6 @@
-"""`submit`, `status`, `balances` and `clock`: for a participant, or for the operator on its behalf."""
+"""Sending instructions and asking about them: for a participant, or for the operator on its behalf."""
 
+import getpass
 import json
 from collections.abc import Iterable
 from decimal import Decimal
@@ -13,15 +14,25 @@ from pydantic import ValidationError
 from bookentry_cli import terminal
 from bookentry_cli.options import connected, json_option, reads_tables
 from bookentry_client.line import Line, new_message_id
-from bookentry_contracts.codes import Status
+from bookentry_contracts.codes import Status, TransactionCode
+from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.notices import (
     BalancesAnswer,
     ClockAnswer,
+    ContractsAnswer,
+    ContractView,
     InstructionState,
     StatusAnswer,
     StatusNotice,
 )
-from bookentry_contracts.queries import PAGE, BalancesQuery, BaseQuery, ClockQuery, StatusQuery
+from bookentry_contracts.queries import (
+    PAGE,
+    BalancesQuery,
+    BaseQuery,
+    ClockQuery,
+    ContractsQuery,
+    StatusQuery,
+)
 from bookentry_contracts.streams import OPERATOR
 from bookentry_contracts.values import Message
 from bookentry_formats.tables import Conventions, read_instructions
@@ -48,10 +59,24 @@ def _print_json(messages: Iterable[Message]) -> None:
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--batch", "linked", is_flag=True, help="Send them as one linked batch of a deposit-account participant."
+)
+@click.option(
+    "--authority",
+    metavar="TEXT",
+    help="For the operator: who acts for a blocked sender, or whose consent it has.",
+)
+@click.option(
+    "--permit-purchase", is_flag=True, default=None, help="For the operator: let a blocked sender buy."
+)
+@click.option("--priority", type=click.Choice([1, 2, 6]), help="For the operator: the priority class.")
 @json_option
 @reads_tables
 @connected
-def submit(line: Line, file: Path, as_json: bool, conventions: Conventions) -> None:
+def submit(
+    line: Line, file: Path, linked: bool, as_json: bool, conventions: Conventions, **envelope: Any
+) -> None:
     """Send the instructions in a file, and show what became of each.
 
     FILE is CSV, XLSX, JSON or JSON Lines, with the field names of an instruction. The exit status is 1 if
@@ -65,10 +90,7 @@ def submit(line: Line, file: Path, as_json: bool, conventions: Conventions) -> N
     latest: dict[str | None, StatusNotice | None] = dict.fromkeys(
         message["message_id"] for message in messages
     )
-    if line.origin == OPERATOR:
-        messages = [
-            {"command": "submit", "message_id": m.pop("message_id"), "instruction": m} for m in messages
-        ]
+    messages = _wrapped(line, messages, linked, {name: value for name, value in envelope.items() if value})
     remaining = iter(messages)
     with terminal.progress("Sending", len(messages)) as advance:
         while trip := list(islice(remaining, _INSTRUCTIONS_PER_TRIP)):
@@ -86,6 +108,26 @@ def submit(line: Line, file: Path, as_json: bool, conventions: Conventions) -> N
         )
     if any(notice.status is Status.REJECTED for notice in answers):
         raise SystemExit(1)
+
+
+def _wrapped(
+    line: Line, instructions: list[dict[str, Any]], linked: bool, envelope: dict[str, Any]
+) -> list[dict[str, Any]]:
+    if envelope and (linked or line.origin != OPERATOR):
+        raise click.UsageError(
+            "--authority, --permit-purchase and --priority are for the operator's single instructions."
+        )
+    if linked:
+        if not 2 <= len(instructions) <= MOST_IN_A_BATCH:
+            raise click.UsageError(f"A batch has 2 to {MOST_IN_A_BATCH} instructions.")
+        about = {"participant": instructions[0].get("sender"), "message_id": new_message_id()}
+        return [{"command": "submit_batch", "instructions": instructions, **about}]
+    if line.origin == OPERATOR:
+        return [
+            {"command": "submit", "by": getpass.getuser(), "instruction": each, **envelope}
+            for each in instructions
+        ]
+    return instructions
 
 
 @click.command()
@@ -144,6 +186,36 @@ def balances(line: Line, participant: str | None, as_json: bool) -> None:
         return _print_json(entries)
     rows = ((entry.account, entry.asset, entry.quantity, entry.blocked) for entry in entries)
     return terminal.show_table(["account", "asset", "balance", "blocked for"], rows, numeric={"balance"})
+
+
+@click.command()
+@_participant_option
+@json_option
+@connected
+def contracts(line: Line, participant: str | None, as_json: bool) -> None:
+    """List open and overdue contracts, and pledges."""
+    pages = line.ask(_query(ContractsQuery, participant=participant), ContractsAnswer)
+    views = [view for page in pages for view in page.contracts]
+    if as_json:
+        return _print_json(views)
+    header = ["id", "kind", "state", "party", "number", "with", "from", "to", "at the end", "collateral"]
+    return terminal.show_table(header, map(_contract_row, views))
+
+
+def _contract_row(view: ContractView) -> list[object]:
+    closing = "\n".join(f"{entry.quantity:+,} {entry.asset}" for entry in view.closing)
+    collateral = "\n".join(f"{quantity:,} {asset}" for asset, quantity in (view.collateral or {}).items())
+    parties = [view.participant, view.number, view.counterparty]
+    return [
+        view.id,
+        TransactionCode(view.code).label,
+        view.state,
+        *parties,
+        view.value_date,
+        view.end_date,
+        closing,
+        collateral,
+    ]
 
 
 @click.command()

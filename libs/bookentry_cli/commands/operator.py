@@ -10,7 +10,15 @@ import click
 from bookentry_cli import connection, terminal
 from bookentry_cli.options import connected
 from bookentry_client.line import DepositoryError, Line, new_message_id
-from bookentry_contracts.commands import COMMANDS, AdmitParticipant, BaseCommand, SetCredentials, Submit
+from bookentry_contracts.commands import (
+    COMMANDS,
+    AdmitParticipant,
+    BaseCommand,
+    OwnCommand,
+    SetCredentials,
+    Submit,
+    SubmitBatch,
+)
 from bookentry_contracts.notices import Result
 from bookentry_contracts.reading import Unreadable, read_message
 
@@ -22,6 +30,11 @@ _CLICK_TYPES: dict[str, Any] = {"integer": click.INT, "boolean": click.BOOL}
 @click.group()
 def operator() -> None:
     """Give an operator's command. Each is recorded, with who gave it."""
+
+
+@click.group()
+def auction() -> None:
+    """Ask for a shortfall auction, or make an offer in one."""
 
 
 def give(line: Line, command: str, fields: Mapping[str, Any]) -> None:
@@ -101,9 +114,12 @@ def _add(name: str, model: type[BaseCommand]) -> None:
 
     parameters, notes = _parameters(model)
     described = "\n\n".join([model.__doc__ or "", *notes])
-    operator.command(name.replace("_", "-"), params=parameters, help=described)(callback)
+    group = auction if issubclass(model, OwnCommand) else operator
+    group.command(name.removesuffix("_auction").replace("_", "-"), params=parameters, help=described)(
+        callback
+    )
 
 
 for _name, _model in COMMANDS.items():
-    if _model not in (Submit, SetCredentials):
+    if _model not in (Submit, SubmitBatch, SetCredentials):
         _add(_name, _model)

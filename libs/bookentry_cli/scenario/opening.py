@@ -15,7 +15,7 @@ from bookentry_contracts.commands import (
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import ZERO, Amount, Message
 from bookentry_formats.tables import Layout, columns_of
-from bookentry_reference.admission import check_participant, check_security
+from bookentry_reference.admission import admitted, check_participant, check_security
 from bookentry_reference.directory import Directory
 from bookentry_reference.holdings import check_holding
 
@@ -47,7 +47,7 @@ def _participants(folder: Folder, directory: Directory) -> list[Command]:
     for entry in folder.table("participants", _layout(AdmitParticipant, _OpeningCash), required=True):
         participant = entry.as_model(AdmitParticipant, without=("cash",))
         _insist(entry, check_participant(participant, directory))
-        directory.participants[participant.code] = participant
+        directory.participants[participant.code] = admitted(participant, directory)
         admissions.append(participant)
         if cash := entry.as_model(_OpeningCash, without=tuple(AdmitParticipant.model_fields)).cash:
             funding.append(FundCash(participant=participant.code, amount=cash))

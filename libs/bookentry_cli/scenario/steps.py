@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -10,8 +10,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from bookentry_cli.scenario.folder import Entry, Folder
 from bookentry_contracts.commands import COMMANDS, Submit
-from bookentry_contracts.values import Day, Message, Moment
-from bookentry_formats.tables import Layout, columns_of, instruction_layout
+from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
+from bookentry_contracts.values import Day, Message, Moment, Text
+from bookentry_formats.tables import Layout, TableError, columns_of, instruction_layout
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,20 @@ class Step:
     #: An operator command as JSON values, without its `at`.
     message: dict[str, Any]
 
+    @property
+    def message_id(self) -> str:
+        """These sort in the order of the rows."""
+        return f"{self.source}-{self.row + 1:09}"
+
 
 class _Timed(Message):
     at: Moment
 
 
 #: Instructions have a table of their own, and the times of the steps move the clock.
-_COMMANDS = {name: model for name, model in COMMANDS.items() if name not in ("submit", "advance_clock")}
+_COMMANDS = {
+    name: model for name, model in COMMANDS.items() if name not in ("submit", "submit_batch", "advance_clock")
+}
 
 
 def _command(entry: Entry) -> dict[str, Any]:
@@ -42,17 +50,24 @@ def _command(entry: Entry) -> dict[str, Any]:
     return entry.as_model(model, without=("at",)).model_dump(mode="json", exclude_none=True)
 
 
+_ENVELOPE = ("priority", "authority", "permit_purchase")
+
+
 def _submission(entry: Entry) -> dict[str, Any]:
-    instruction = {name: value for name, value in entry.fields.items() if name not in ("at", "priority")}
-    priority = {"priority": entry.fields["priority"]} if "priority" in entry.fields else {}
-    return {"command": "submit", "instruction": instruction, **priority}
+    envelope = {name: value for name, value in entry.fields.items() if name in (*_ENVELOPE, "batch")}
+    instruction = {name: value for name, value in entry.fields.items() if name not in ("at", *envelope)}
+    return {"command": "submit", "instruction": instruction, **envelope}
 
 
 #: In the order in which steps of the same time arrive.
 _TIMED_TABLES: dict[str, tuple[Layout, Callable[[Entry], dict[str, Any]]]] = {
     "commands": (Layout.of_union("command", _COMMANDS, {}), _command),
     "instructions": (
-        instruction_layout(columns_of(_Timed, priority=Submit.model_fields["priority"].annotation)),
+        instruction_layout(
+            columns_of(
+                _Timed, batch=Text, **{name: Submit.model_fields[name].annotation for name in _ENVELOPE}
+            )
+        ),
         _submission,
     ),
 }
@@ -64,7 +79,30 @@ def read_steps(folder: Folder) -> list[Step]:
         for name, (layout, message_of) in _TIMED_TABLES.items()
         for row, entry in enumerate(folder.table(name, layout))
     ]
-    return sorted(steps, key=lambda step: step.at)
+    return sorted(_join_batches(steps, folder), key=lambda step: step.at)
+
+
+def _join_batches(steps: list[Step], folder: Folder) -> Iterator[Step]:
+    """Rows with the same `at` and `batch` become one step, where the first of them stands."""
+    batches: dict[tuple[datetime, str], Step] = {}
+    for step in steps:
+        if (label := step.message.pop("batch", None)) is None:
+            yield step
+            continue
+        instruction = step.message["instruction"] | {"message_id": step.message_id}
+        if (batch := batches.get((step.at, label))) is None:
+            message = {
+                "command": "submit_batch",
+                "participant": instruction.get("sender"),
+                "instructions": [],
+            }
+            batch = batches[step.at, label] = replace(step, message=message, source=f"batch of {step.source}")
+            yield batch
+        batch.message["instructions"].append(instruction)
+        if len(batch.message["instructions"]) > MOST_IN_A_BATCH:
+            raise TableError(
+                folder.path / step.source, f"has more than {MOST_IN_A_BATCH} rows", step.line, "batch", label
+            )
 
 
 def _time_of(entry: Entry) -> datetime:
@@ -72,7 +110,9 @@ def _time_of(entry: Entry) -> datetime:
 
 
 def last_day_of(steps: list[Step]) -> date | None:
-    instructions = (step.message.get("instruction", {}) for step in steps)
+    instructions = (
+        each for s in steps for each in s.message.get("instructions") or [s.message.get("instruction", {})]
+    )
     instructed = {each.get(name) for each in instructions for name in ("value_date", "end_date")}
     return max([steps[-1].at.date(), *_readable_days(instructed)]) if steps else None
 

@@ -5,7 +5,7 @@ A new field of a model is thereby a new column, read with the same tolerance as 
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from types import UnionType
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
@@ -66,7 +66,10 @@ class Layout:
     @classmethod
     def of_union(cls, tag: str, models: Mapping[str, type[BaseModel]], others: Columns) -> Self:
         own = {str(name): columns_of(model) for name, model in models.items()}
-        columns = {name: column for each in own.values() for name, column in each.items()}
+        columns: dict[str, Column] = {}
+        for name, column in (item for each in own.values() for item in each.items()):
+            known = columns.get(name, column)
+            columns[name] = replace(column, choices=tuple(dict.fromkeys(known.choices + column.choices)))
         columns = {**others, **columns, tag: _choice(tuple(own))}
         return cls(columns, tag, {name: {**columns, **each, tag: columns[tag]} for name, each in own.items()})
 

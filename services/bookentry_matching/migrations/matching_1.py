@@ -7,4 +7,4 @@ down_revision = None
 
 
 def upgrade() -> None:
-    create_documents("unmatched")
+    create_documents("unmatched", "pairs")

@@ -51,6 +51,22 @@ def upgrade() -> None:
         sa.Column("done", sa.Boolean, nullable=False),
         sa.Column("reason", sa.String, nullable=False),
     )
+    op.create_table(
+        "alerts",
+        sa.Column("number", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("at", sa.DateTime, nullable=False),
+        sa.Column("rule", sa.String, nullable=False),
+        sa.Column("reason", sa.String, nullable=False),
+    )
     create_documents(
-        "undecided", "answers", "holdings", "activity", "days", "intervals", "fails", "totals", "queue"
+        "undecided",
+        "answers",
+        "holdings",
+        "activity",
+        "days",
+        "intervals",
+        "fails",
+        "totals",
+        "queue",
+        "contracts",
     )

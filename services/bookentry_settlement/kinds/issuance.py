@@ -21,7 +21,7 @@ def count_issued(book: Book, isin: str, nominal: Decimal) -> None:
 class _Issues(Kind):
     """An issue counts once booked, so that those still to settle cannot together exceed the size."""
 
-    def booked(self, book: Book, live: Live, halves: Sequence[Accepted]) -> None:
+    def booked(self, book: Book, live: Live) -> None:
         creation = live.transaction.movements[0]
         count_issued(book, creation.asset, creation.quantity)
 
@@ -50,5 +50,5 @@ class Entries(_Issues):
     def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan:
         terms = only(halves, Issuance)
         return as_instructed(
-            halves, [deliver(terms.isin, terms.nominal, ISSUE, terms.account)], (Hold.APPROVAL,)
+            halves, [deliver(terms.isin, terms.nominal, ISSUE, terms.account)], holds=(Hold.APPROVAL,)
         )

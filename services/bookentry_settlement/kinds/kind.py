@@ -1,6 +1,5 @@
 """What a kind of transaction supplies to the engine."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -10,18 +9,22 @@ from bookentry_contracts.instructions.shapes import Dated
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.transactions import Movement, Party
 from bookentry_settlement.book import Book, Plan
-from bookentry_settlement.live import Hold, Live
+from bookentry_settlement.live import Live
 
 M = TypeVar("M")
 
 
-class Kind(ABC):
-    @abstractmethod
+class Kind:
     def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan | Refusal:
         """What these instructions would move. This changes nothing."""
+        raise NotImplementedError("only the system creates this kind")
 
-    def booked(self, book: Book, live: Live, halves: Sequence[Accepted]) -> None:
+    def booked(self, book: Book, live: Live) -> None:
         return None
+
+    def refresh(self, book: Book, live: Live) -> tuple[Movement, ...] | Refusal:
+        """Asked before each attempt of a transaction on a contract, which may have changed meanwhile."""
+        return live.transaction.movements
 
     def settled(self, book: Book, live: Live) -> None:
         return None
@@ -42,13 +45,12 @@ def by_side(halves: Sequence[Accepted], model: type[M], first: Side) -> tuple[M,
     one: Any
     other: Any
     one, other = (half.instruction for half in halves)
-    assert type(one) is model
-    return (one, other) if one.side is first else (other, one)  # type: ignore[attr-defined]
+    leads = one.side is first
+    assert isinstance(one, model)
+    return (one, other) if leads else (other, one)
 
 
-def as_instructed(
-    halves: Sequence[Accepted], movements: Iterable[Movement], holds: tuple[Hold, ...] = ()
-) -> Plan:
+def as_instructed(halves: Sequence[Accepted], movements: Iterable[Movement], **more: Any) -> Plan:
     terms = halves[0].instruction
     assert isinstance(terms, Dated)
     return Plan(
@@ -58,5 +60,5 @@ def as_instructed(
         priority=min(half.priority for half in halves),
         parties=tuple(Party(participant=half.instruction.sender, instruction=half.id) for half in halves),
         movements=tuple(movements),
-        holds=holds,
+        **more,
     )

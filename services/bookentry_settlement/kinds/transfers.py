@@ -4,10 +4,18 @@ from collections.abc import Sequence
 
 from bookentry_contracts.codes import Side
 from bookentry_contracts.events import Accepted
+from bookentry_contracts.identifiers import FUTURES_DELIVERY_TYPE, OWN_TYPES, split_account
 from bookentry_contracts.instructions import FreeTransfer, InternalTransfer, Sale
+from bookentry_contracts.participants import Category
 from bookentry_settlement.accounts import deliver
 from bookentry_settlement.book import Book, Plan
 from bookentry_settlement.kinds.kind import Kind, as_instructed, by_side, only
+from bookentry_settlement.live import Hold
+
+
+def _consent_to_debit(account: str) -> tuple[Hold, ...]:
+    """B-ACC-3: account 09 delivers freely only to a client account of the Athens depository."""
+    return (Hold.CONSENT,) if split_account(account).type == FUTURES_DELIVERY_TYPE else ()
 
 
 class Sales(Kind):
@@ -20,12 +28,17 @@ class Sales(Kind):
 class FreeTransfers(Kind):
     def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan:
         giver, taker = by_side(halves, FreeTransfer, Side.SELLER)
-        return as_instructed(halves, [deliver(giver.isin, giver.nominal, giver.account, taker.account)])
+        receiver = book.directory.participants[taker.sender]
+        expected = (
+            receiver.category is Category.ATHENS_DEPOSITORY
+            and split_account(taker.account).type not in OWN_TYPES
+        )
+        delivery = deliver(giver.isin, giver.nominal, giver.account, taker.account)
+        return as_instructed(halves, [delivery], holds=() if expected else _consent_to_debit(giver.account))
 
 
 class InternalTransfers(Kind):
     def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan:
         terms = only(halves, InternalTransfer)
-        return as_instructed(
-            halves, [deliver(terms.isin, terms.nominal, terms.account, terms.credit_account)]
-        )
+        delivery = deliver(terms.isin, terms.nominal, terms.account, terms.credit_account)
+        return as_instructed(halves, [delivery], holds=_consent_to_debit(terms.account))

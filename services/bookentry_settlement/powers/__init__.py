@@ -6,7 +6,7 @@ from typing import Any
 from bookentry_contracts import commands
 from bookentry_contracts.events import Commanded, CommandEnded
 from bookentry_settlement.engine import Engine
-from bookentry_settlement.powers import funding, procedures
+from bookentry_settlement.powers import auction, funding, lien, overdue, procedures
 from bookentry_settlement.powers.order import Answer, Order
 
 _POWERS: dict[type, Callable[[Order, Any], Answer]] = {
@@ -19,6 +19,18 @@ _POWERS: dict[type, Callable[[Order, Any], Answer]] = {
     commands.Exclude: procedures.exclude,
     commands.Include: procedures.include,
     commands.Approve: procedures.approve,
+    commands.PresentAgain: overdue.present_again,
+    commands.CloseContract: overdue.close_contract,
+    commands.EnforceCollateral: overdue.enforce_collateral,
+    commands.ReleaseCollateral: overdue.release_collateral,
+    commands.RequestAuction: auction.request_auction,
+    commands.Offer: auction.offer,
+    commands.CoverRemainder: auction.cover_remainder,
+    commands.SetLombardRate: auction.set_lombard_rate,
+    commands.Withhold: lien.withhold,
+    commands.ReleaseWithheld: lien.release_withheld,
+    commands.SellWithheld: lien.sell_withheld,
+    commands.ApplyWithheld: lien.apply_withheld,
 }
 
 

@@ -7,7 +7,7 @@ from bookentry_settlement.powers.order import Answer, Order, done, not_done
 
 
 def fund_cash(order: Order, command: FundCash) -> Answer:
-    order.engine.post(
+    order.engine.move(
         order.reference, "cash paid in", order.book.pay(command.amount, None, command.participant)
     )
     return done(f"{command.amount} is credited to {command.participant}")
@@ -15,7 +15,7 @@ def fund_cash(order: Order, command: FundCash) -> Answer:
 
 def withdraw_cash(order: Order, command: WithdrawCash) -> Answer:
     payment = order.book.pay(command.amount, command.participant, None)
-    if lacking := order.engine.post(order.reference, "cash paid out", payment):
+    if lacking := order.engine.move(order.reference, "cash paid out", payment):
         return not_done(f"{command.participant} is {sum(lacking.values())} short of {command.amount}")
     return done(f"{command.amount} is debited from {command.participant}")
 
@@ -23,5 +23,5 @@ def withdraw_cash(order: Order, command: WithdrawCash) -> Answer:
 def load_holding(order: Order, command: LoadHolding) -> Answer:
     count_issued(order.book, command.isin, command.nominal)
     creation = deliver(command.isin, command.nominal, ISSUE, command.account)
-    order.engine.post(order.reference, "opening balance", [creation])
+    order.engine.move(order.reference, "opening balance", [creation])
     return done(f"{command.nominal} of {command.isin} is credited to {command.account}")

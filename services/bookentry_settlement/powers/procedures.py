@@ -5,17 +5,19 @@ from functools import wraps
 
 from bookentry_contracts.codes import Phase, Procedure, Status
 from bookentry_contracts.commands import RetryPending, RunCycle, TransactionCommand
+from bookentry_settlement.cycles import intraday_cycle
 from bookentry_settlement.live import Hold, Live
 from bookentry_settlement.powers.order import Answer, Order, done, not_done
 
 _NO_MORE_RUNS = {Phase.CLOSED: "the system is closed", Phase.SPECIAL_HOURS: "the final cycle has been run"}
+_APPROVALS = {Hold.APPROVAL, Hold.CONSENT}
 
 
 def run_cycle(order: Order, _: RunCycle) -> Answer:
     if reason := _NO_MORE_RUNS.get(order.book.day.phase):
         return not_done(reason)
     before = len(order.engine.pending())
-    order.engine.intraday_cycle(Procedure.CYCLE)
+    intraday_cycle(order.engine, Procedure.CYCLE)
     return done(f"the cycle settled {before - len(order.engine.pending())} of {before} pending transactions")
 
 
@@ -36,6 +38,8 @@ def _on_transaction(act: Callable[[Order, Live], Answer]) -> Callable[[Order, Tr
             if instruction
             else order.book.live.get(command.transaction or "")
         )
+        if live is None and (contract := order.book.contracts.opened_by(instruction)):
+            live = next((each for each in order.book.of_contract(contract.id) if each.terms is None), None)
         if live is None:
             return not_done("no such transaction is live: it is unknown, unmatched or finished")
         return act(order, live)
@@ -47,8 +51,12 @@ def _on_transaction(act: Callable[[Order, Live], Answer]) -> Callable[[Order, Tr
 def settle(order: Order, live: Live) -> Answer:
     if live.status is Status.FUTURE:
         return not_done(f"{live.id} is not due yet")
-    if Hold.APPROVAL in live.holds:
+    if _APPROVALS & set(live.holds):
         return not_done(f"{live.id} must be approved first")
+    if live.link and not live.waits_for:
+        return not_done(f"{live.id} settles only with its batch")
+    if not order.engine.refresh(live):
+        return not_done(f"{live.id} no longer fits its contract, and is cancelled")
     if lacking := live.shortfalls(order.book.ledger.shortfalls(live.effects)):
         short = "; ".join(f"{s.participant} lacks {s.missing} {s.asset} in {s.account}" for s in lacking)
         return not_done(f"{live.id} cannot settle: {short}")
@@ -75,7 +83,7 @@ def include(order: Order, live: Live) -> Answer:
 
 @_on_transaction
 def approve(order: Order, live: Live) -> Answer:
-    if Hold.APPROVAL not in live.holds:
+    if not (awaited := _APPROVALS & set(live.holds)):
         return not_done(f"{live.id} does not wait for approval")
-    order.engine.release(live, Hold.APPROVAL)
+    order.engine.release(live, awaited.pop())
     return done(f"{live.id} is approved")

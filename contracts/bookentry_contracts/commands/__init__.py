@@ -1,0 +1,133 @@
+"""What the operator can do. Every command is recorded in order, with who gave it and how it ended."""
+
+from typing import Annotated, get_args
+
+from pydantic import Field
+
+from bookentry_contracts.commands.auction import CoverRemainder, Offer, RequestAuction, SetLombardRate
+from bookentry_contracts.commands.entry import Submit, SubmitBatch
+from bookentry_contracts.commands.funding import (
+    ApplyWithheld,
+    CashCommand,
+    FundCash,
+    LienCommand,
+    LoadHolding,
+    ReleaseWithheld,
+    SellWithheld,
+    WithdrawCash,
+    Withhold,
+)
+from bookentry_contracts.commands.membership import (
+    AdmitParticipant,
+    AmendParticipant,
+    EndParticipation,
+    LiftSuspension,
+    SetCredentials,
+    Suspend,
+)
+from bookentry_contracts.commands.reference import AdvanceClock, RegisterSecurity, SetCalendarDay, SetPrice
+from bookentry_contracts.commands.settlement import (
+    Approve,
+    CloseContract,
+    EnforceCollateral,
+    Exclude,
+    Include,
+    PresentAgain,
+    ReleaseCollateral,
+    RetryPending,
+    RunCycle,
+    Settle,
+)
+from bookentry_contracts.commands.shapes import (
+    BaseCommand,
+    HoldingCommand,
+    OwnCommand,
+    ParticipantCommand,
+    TransactionCommand,
+)
+
+__all__ = [
+    "COMMANDS",
+    "AdmitParticipant",
+    "AdvanceClock",
+    "AmendParticipant",
+    "ApplyWithheld",
+    "Approve",
+    "BaseCommand",
+    "CashCommand",
+    "CloseContract",
+    "Command",
+    "CoverRemainder",
+    "EndParticipation",
+    "EnforceCollateral",
+    "Exclude",
+    "FundCash",
+    "HoldingCommand",
+    "Include",
+    "LienCommand",
+    "LiftSuspension",
+    "LoadHolding",
+    "Offer",
+    "OwnCommand",
+    "ParticipantCommand",
+    "PresentAgain",
+    "RegisterSecurity",
+    "ReleaseCollateral",
+    "ReleaseWithheld",
+    "RequestAuction",
+    "RetryPending",
+    "RunCycle",
+    "SellWithheld",
+    "SetCalendarDay",
+    "SetCredentials",
+    "SetLombardRate",
+    "SetPrice",
+    "Settle",
+    "Submit",
+    "SubmitBatch",
+    "Suspend",
+    "TransactionCommand",
+    "WithdrawCash",
+    "Withhold",
+]
+
+Command = Annotated[
+    AdmitParticipant
+    | AmendParticipant
+    | SetCredentials
+    | Suspend
+    | LiftSuspension
+    | EndParticipation
+    | RegisterSecurity
+    | SetCalendarDay
+    | AdvanceClock
+    | SetPrice
+    | Submit
+    | SubmitBatch
+    | FundCash
+    | WithdrawCash
+    | LoadHolding
+    | Withhold
+    | ReleaseWithheld
+    | SellWithheld
+    | ApplyWithheld
+    | RunCycle
+    | RetryPending
+    | Settle
+    | Exclude
+    | Include
+    | Approve
+    | PresentAgain
+    | CloseContract
+    | EnforceCollateral
+    | ReleaseCollateral
+    | RequestAuction
+    | Offer
+    | CoverRemainder
+    | SetLombardRate,
+    Field(discriminator="command"),
+]
+
+COMMANDS: dict[str, type[Command]] = {
+    model.model_fields["command"].default: model for model in get_args(get_args(Command)[0])
+}

@@ -1,0 +1,47 @@
+"""The operator's commands. Intake carries out those about reference data and the clock, and checks the
+rest before a later service decides them.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from bookentry_contracts import commands
+from bookentry_contracts.refusals import refuse
+from bookentry_intake.administration import membership, reference
+from bookentry_intake.administration.checks import CHECKS
+from bookentry_intake.administration.office import Forward, Office, Verdict
+from bookentry_intake.numbers import number_key
+
+_HANDLERS: dict[type, Callable[[Office, Any], Verdict]] = {
+    commands.AdmitParticipant: membership.admit,
+    commands.AmendParticipant: membership.amend,
+    commands.SetCredentials: membership.set_credentials,
+    commands.Suspend: membership.suspend,
+    commands.LiftSuspension: membership.lift_suspension,
+    commands.EndParticipation: membership.end_participation,
+    commands.RegisterSecurity: reference.register_security,
+    commands.SetPrice: reference.set_price,
+    commands.SetCalendarDay: reference.set_calendar_day,
+    commands.AdvanceClock: reference.advance_clock,
+}
+
+
+def decide(office: Office, command: commands.Command) -> Verdict:
+    for check in CHECKS:
+        if refusal := check(office, command):
+            return refusal
+    if isinstance(command, commands.TransactionCommand):
+        return _find_instruction(office, command)
+    handler = _HANDLERS.get(type(command))
+    return handler(office, command) if handler else Forward()
+
+
+def _find_instruction(office: Office, command: commands.TransactionCommand) -> Verdict:
+    if command.sender is None or command.number is None:
+        return Forward()
+    year = command.year or office.clock.now.year
+    if used := office.used.get(number_key(command.sender, year, command.number)):
+        return Forward(used.id)
+    return refuse(
+        None, "number", command.number, f"is not an instruction that {command.sender} gave in {year}"
+    )

@@ -1,0 +1,76 @@
+"""What reference data can say against a command, whichever service decides it. Checks go by its fields."""
+
+from bookentry_contracts import commands
+from bookentry_contracts.commands import Command
+from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.participants import CashRoute, Standing
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_intake.administration.office import Office
+from bookentry_reference.holdings import check_account, check_holding, check_isin, check_lot
+
+_AUCTION = commands.RequestAuction | commands.Offer | commands.CoverRemainder
+
+
+def _names_what_exists(office: Office, command: Command) -> Refusal | None:
+    directory = office.directory
+    if isinstance(command, commands.ParticipantCommand) and (
+        unknown := office.unknown("participant", command.participant)
+    ):
+        return unknown
+    if isinstance(command, commands.HoldingCommand):
+        return check_holding(command.account, command.isin, command.nominal, directory)
+    isin = None if isinstance(command, commands.RegisterSecurity) else getattr(command, "isin", None)
+    return check_isin("isin", isin, directory) if isin else None
+
+
+def _amount_is_whole(office: Office, command: Command) -> Refusal | None:
+    if isinstance(command, commands.LienCommand) and command.isin:
+        return check_lot("amount", command.amount, command.isin, office.directory)
+    if isinstance(command, commands.CashCommand) and not command.amount:
+        return refuse(None, "amount", command.amount, "is not positive")
+    if isinstance(command, commands.RequestAuction) and command.nominal is not None:
+        return check_lot("nominal", command.nominal, command.isin, office.directory)
+    return None
+
+
+def _uses_a_base_account(office: Office, command: Command) -> Refusal | None:
+    if not isinstance(command, _AUCTION | commands.SellWithheld):
+        return None
+    holder = (
+        command.participant
+        if isinstance(command, commands.OwnCommand)
+        else split_account(command.account).holder
+    )
+    return check_account("account", command.account, holder, office.directory)
+
+
+def _may_join_an_auction(office: Office, command: Command) -> Refusal | None:
+    if not isinstance(command, _AUCTION):
+        return None
+    party = office.directory.participants[split_account(command.account).holder]
+    if party.standing is not Standing.ACTIVE:
+        return refuse("B-MEM-5", "participant", party.code, f"is {party.standing}")
+    if party.cash_route is CashRoute.DEPOSIT:
+        return refuse("B-MEM-8", "participant", party.code, "has a deposit account, which allows no auctions")
+    if party.barred_from_auctions and isinstance(command, commands.RequestAuction):
+        return refuse("B-AUC-2", "participant", party.code, "is excluded from auctions by its contract")
+    return None
+
+
+def _blocked_cash_has_an_authority(office: Office, command: Command) -> Refusal | None:
+    if not isinstance(command, commands.WithdrawCash) or command.authority:
+        return None
+    standing = office.directory.participants[command.participant].standing
+    fault = f"is {standing}: name the authority on which its cash is paid out"
+    return (
+        None if standing is Standing.ACTIVE else refuse("B-MEM-5", "participant", command.participant, fault)
+    )
+
+
+CHECKS = (
+    _names_what_exists,
+    _amount_is_whole,
+    _uses_a_base_account,
+    _may_join_an_auction,
+    _blocked_cash_has_an_authority,
+)

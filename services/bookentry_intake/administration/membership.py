@@ -1,0 +1,97 @@
+"""Admission, suspension and exit (B-MEM-1 to B-MEM-4)."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from bookentry_contracts import commands
+from bookentry_contracts.events import ParticipantChanged, StandingChanged
+from bookentry_contracts.participants import Details, Participant, Standing
+from bookentry_contracts.refusals import refuse
+from bookentry_intake.administration.office import Done, Office, Verdict
+from bookentry_reference.admission import admitted, check_details, check_participant
+
+LONGEST_SUSPENSION = timedelta(days=30)
+_LEAST_NOTICE = {"request": timedelta(days=15), "decision": timedelta(days=3)}
+
+
+def _update(office: Office, before: Participant, **changes: Any) -> None:
+    after, at = before.model_copy(update=changes), office.clock.now
+    office.change(ParticipantChanged(at=at, participant=after))
+    if after.standing is not before.standing:
+        office.emit(StandingChanged(at=at, participant=after.code, standing=after.standing))
+
+
+def admit(office: Office, command: commands.AdmitParticipant) -> Verdict:
+    if refusal := check_participant(command, office.directory):
+        return refusal
+    office.change(ParticipantChanged(at=office.clock.now, participant=admitted(command, office.directory)))
+    return Done(f"{command.code} is admitted")
+
+
+def amend(office: Office, command: commands.AmendParticipant) -> Verdict:
+    if refusal := check_details(command):
+        return refusal
+    changes = {
+        name: value
+        for name in ("name", *Details.model_fields)
+        if (value := getattr(command, name)) is not None
+    }
+    _update(office, office.directory.participants[command.participant], **changes)
+    return Done(f"{command.participant} is amended: {', '.join(changes) or 'nothing'}")
+
+
+def set_credentials(office: Office, command: commands.SetCredentials) -> Verdict:
+    office.credentials[command.participant] = command.password_sha256 or ""
+    return Done(f"{command.participant} has {'a new password' if command.password_sha256 else 'no access'}")
+
+
+def suspend(office: Office, command: commands.Suspend) -> Verdict:
+    participant, today = office.directory.participants[command.participant], office.clock.now.date()
+    if participant.standing is not Standing.ACTIVE:
+        return refuse("B-MEM-4", "participant", participant.code, f"is already {participant.standing}")
+    if not today <= command.until <= today + LONGEST_SUSPENSION:
+        return refuse(
+            "B-MEM-4", "until", command.until, f"is not within {LONGEST_SUSPENSION.days} days from today"
+        )
+    _update(office, participant, standing=Standing.SUSPENDED, suspended_until=command.until)
+    return Done(f"{participant.code} is suspended until the end of {command.until}")
+
+
+def lift_suspension(office: Office, command: commands.LiftSuspension) -> Verdict:
+    participant = office.directory.participants[command.participant]
+    if participant.standing is not Standing.SUSPENDED:
+        return refuse("B-MEM-4", "participant", participant.code, "is not suspended")
+    _update(office, participant, standing=Standing.ACTIVE, suspended_until=None)
+    return Done(f"{participant.code} is active again")
+
+
+def end_participation(office: Office, command: commands.EndParticipation) -> Verdict:
+    participants = office.directory.participants
+    participant = participants[command.participant]
+    if participant.standing is Standing.ENDED or (
+        command.last_day and participant.standing is Standing.LEAVING
+    ):
+        return refuse("B-MEM-3", "participant", participant.code, f"is already {participant.standing}")
+    if command.last_day is None:
+        _update(office, participant, standing=Standing.ENDED, suspended_until=None, successor=None)
+        return Done(f"the participation of {participant.code} has ended")
+    notice = _LEAST_NOTICE[command.cause]
+    if command.last_day < office.clock.now.date() + notice:
+        return refuse("B-MEM-3", "last_day", command.last_day, f"gives less than {notice.days} days' notice")
+    if command.successor:
+        heir = participants.get(command.successor)
+        if heir is None or heir is participant or heir.standing is not Standing.ACTIVE or heir.leaves_on:
+            return refuse("B-MEM-5", "successor", command.successor, "is not another participant who stays")
+    _update(office, participant, leaves_on=command.last_day, successor=command.successor)
+    return Done(f"{participant.code} leaves after {command.last_day}, once its business is cleared")
+
+
+def review_standing(office: Office, day: date) -> None:
+    """Before each opening: suspensions and notices that have run out."""
+    for _, participant in sorted(office.directory.participants.items()):
+        if participant.standing in (Standing.LEAVING, Standing.ENDED):
+            continue
+        if participant.leaves_on and participant.leaves_on < day:
+            _update(office, participant, standing=Standing.LEAVING, suspended_until=None)
+        elif participant.suspended_until and participant.suspended_until < day:
+            _update(office, participant, standing=Standing.ACTIVE, suspended_until=None)

@@ -1,0 +1,60 @@
+"""What intake has at hand to decide a command, and the verdicts it can reach."""
+
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from bookentry_contracts.events import Event
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_intake.clock import Clock
+from bookentry_intake.numbers import Used
+from bookentry_reference.directory import Change, Directory
+from bookentry_runtime.history import History
+
+#: Each day on the way is opened and closed, so a slip of the year must not start a century of them.
+LONGEST_ADVANCE = timedelta(days=366)
+
+
+@dataclass(frozen=True)
+class Done:
+    reason: str
+
+
+@dataclass(frozen=True)
+class Forward:
+    """For another service to decide."""
+
+    instruction: int | None = None
+
+
+Verdict = Refusal | Done | Forward
+
+
+@dataclass
+class Office:
+    directory: Directory
+    clock: Clock
+    manual_clock: bool
+    used: History[Used]
+    #: The hash of each participant's password; empty once access has been ended.
+    credentials: MutableMapping[str, str]
+    emit: Callable[[Event], None]
+
+    def change(self, change: Change) -> None:
+        self.directory.apply(change)
+        self.emit(change)
+
+    def move_clock(self, field: str, to: datetime, *, through: bool) -> Refusal | None:
+        if not self.manual_clock:
+            return refuse(None, field, to, "cannot be set: this system runs on the wall clock")
+        if to < self.clock.now:
+            return refuse(None, field, to, f"is in the past: the clock reads {self.clock.now}")
+        if to - self.clock.now > LONGEST_ADVANCE:
+            return refuse(None, field, to, f"is more than {LONGEST_ADVANCE.days} days ahead")
+        self.clock.move_to(to, through=through)
+        return None
+
+    def unknown(self, field: str, code: str) -> Refusal | None:
+        return (
+            None if code in self.directory.participants else refuse(None, field, code, "is not a participant")
+        )

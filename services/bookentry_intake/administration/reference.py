@@ -1,0 +1,44 @@
+"""Commands about securities, calendars and the clock."""
+
+from typing import TypeVar
+
+from bookentry_contracts import commands
+from bookentry_contracts.events import CalendarChanged, SecurityChanged
+from bookentry_contracts.reference import CalendarDay, Security
+from bookentry_contracts.refusals import refuse
+from bookentry_contracts.values import Message
+from bookentry_intake.administration.office import Done, Office, Verdict
+from bookentry_reference.admission import check_security
+
+M = TypeVar("M", bound=Message)
+
+
+def part_of(command: Message, model: type[M]) -> M:
+    return model(**{field: getattr(command, field) for field in model.model_fields})
+
+
+def register_security(office: Office, command: commands.RegisterSecurity) -> Verdict:
+    if refusal := check_security(command, office.directory):
+        return refusal
+    office.change(SecurityChanged(at=office.clock.now, security=part_of(command, Security)))
+    return Done(f"{command.isin} is registered")
+
+
+def set_price(office: Office, command: commands.SetPrice) -> Verdict:
+    if not command.price:
+        return refuse(None, "price", command.price, "is not positive")
+    security = office.directory.securities[command.isin].model_copy(update={"price": command.price})
+    office.change(SecurityChanged(at=office.clock.now, security=security))
+    return Done(f"{command.isin} is priced at {command.price}")
+
+
+def set_calendar_day(office: Office, command: commands.SetCalendarDay) -> Verdict:
+    if command.day <= office.clock.reading.day or command.day < office.clock.now.date():
+        return refuse("B-VAL-10", "day", command.day, "has already begun")
+    office.change(CalendarChanged(at=office.clock.now, day=part_of(command, CalendarDay)))
+    return Done(f"the calendars are changed for {command.day}")
+
+
+def advance_clock(office: Office, command: commands.AdvanceClock) -> Verdict:
+    refusal = office.move_clock("to", command.to, through=True)
+    return refusal or Done(f"the clock reads {command.to} ({office.clock.reading.phase})")

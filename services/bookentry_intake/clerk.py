@@ -1,0 +1,76 @@
+"""Examines an instruction and, if it is sound, takes it in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from bookentry_contracts.events import Accepted, Event
+from bookentry_contracts.instructions import AMENDABLE, Instruction
+from bookentry_contracts.instructions.shapes import Amending, Dated, Ending
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.streams import OPERATOR
+from bookentry_intake.clock import Clock
+from bookentry_intake.numbers import Used, number_key
+from bookentry_intake.receipt import Envelope, Receipt, find_original, receive
+from bookentry_intake.validation import validate
+from bookentry_intake.validation.futures_account import funds_futures_account
+from bookentry_intake.validation.originals import check_original
+from bookentry_reference.directory import Directory
+from bookentry_runtime.history import History
+
+#: The fields that every event about one message starts with: its id, origin and message id.
+Stamp = dict[str, Any]
+
+
+class Sound(NamedTuple):
+    #: With what it inherits from its original filled in.
+    instruction: Instruction
+    receipt: Receipt
+
+
+@dataclass
+class Clerk:
+    directory: Directory
+    clock: Clock
+    used: History[Used]
+    emit: Callable[[Event], None]
+
+    def examine(self, origin: str, instruction: Instruction, envelope: Envelope) -> Sound | Refusal:
+        """This changes nothing."""
+        if origin not in (OPERATOR, instruction.sender):
+            return refuse("B-VAL-2", "sender", instruction.sender, f"cannot send on the stream of {origin}")
+        original = find_original(instruction, self.used)
+        if refusal := check_original(instruction, original):
+            return refusal
+        if original and isinstance(instruction, Amending):
+            instruction = instruction.completed(original.instruction)
+        receipt = receive(instruction, original, envelope, self.clock, self.directory, self.used)
+        return validate(instruction, receipt) or Sound(instruction, receipt)
+
+    def accept(self, stamp: Stamp, sound: Sound) -> None:
+        instruction, receipt = sound
+        if isinstance(instruction, Dated) and instruction.value_time is not None:
+            self.clock.set_alarm(datetime.combine(instruction.value_date, instruction.value_time))
+        if isinstance(instruction, Ending) and instruction.end_date and instruction.end_time is not None:
+            self.clock.set_alarm(datetime.combine(instruction.end_date, instruction.end_time))
+        needed_later = instruction.code in AMENDABLE or funds_futures_account(instruction)
+        self.used[number_key(instruction.sender, receipt.day.year, instruction.number)] = Used(
+            stamp["id"],
+            instruction.code,
+            receipt.priority,
+            instruction.due_date,
+            instruction if needed_later else None,
+        )
+        self.emit(
+            Accepted(
+                at=self.clock.now,
+                instruction=instruction,
+                received_on=receipt.day,
+                priority=receipt.priority,
+                late=receipt.late or None,
+                original=receipt.original.id if receipt.original else None,
+                link=receipt.envelope.link,
+                **stamp,
+            )
+        )

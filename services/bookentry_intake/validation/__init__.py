@@ -1,0 +1,34 @@
+"""What reference data and the clock can say against an instruction.
+
+Each check is one small function. They run in order, the first refusal is the answer, and a check may
+rely on those before it.
+"""
+
+from collections.abc import Callable
+
+from bookentry_contracts.instructions import Instruction
+from bookentry_contracts.refusals import Refusal
+from bookentry_intake.receipt import Receipt
+from bookentry_intake.validation import dates, deposit_accounts, futures_account, standing, terms
+
+CHECKS: tuple[Callable[[Instruction, Receipt], Refusal | None], ...] = (
+    terms.parties_are_admitted,
+    terms.number_is_free,
+    standing.standing_allows,
+    terms.accounts_are_the_senders,
+    futures_account.futures_account_allows,
+    terms.securities_are_registered,
+    dates.trade_date_has_come,
+    dates.value_date_is_open,
+    dates.pledge_is_clear_of_maturity,
+    dates.end_date_is_open,
+    deposit_accounts.deposit_account_allows,
+    dates.arrives_in_time,
+)
+
+
+def validate(instruction: Instruction, receipt: Receipt) -> Refusal | None:
+    for check in CHECKS:
+        if refusal := check(instruction, receipt):
+            return refusal
+    return None

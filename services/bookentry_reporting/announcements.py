@@ -1,0 +1,47 @@
+"""What everyone is told (B-AUC-2, B-MEM-6, B-REP-3), and the operator's alerts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from bookentry_contracts import events, streams
+from bookentry_contracts.notices import Alert, AuctionNotice, BaseNotice, MembershipNotice, Statistics
+from bookentry_contracts.participants import Standing
+from bookentry_contracts.streams import OPERATOR
+from bookentry_reference.directory import Directory
+from bookentry_reporting.post import Post
+
+
+@dataclass
+class Announcements:
+    directory: Directory
+    post: Post
+    record_alert: Callable[[tuple[int, datetime, str, str]], None]
+
+    def to_all(self, notice: BaseNotice) -> None:
+        for reader in (*sorted(self.directory.participants), OPERATOR):
+            self.post.send(reader, notice)
+
+    def auction_announced(self, event: events.AuctionAnnounced) -> None:
+        self.to_all(AuctionNotice(stage="announced", **event.__dict__))
+
+    def auction_ended(self, event: events.AuctionEnded) -> None:
+        self.to_all(AuctionNotice(stage="ended", **event.__dict__))
+
+    def standing_changed(self, event: events.StandingChanged) -> None:
+        if event.standing is Standing.SUSPENDED:
+            self.to_all(MembershipNotice(at=event.at, participant=event.participant, change="suspended"))
+        elif event.standing is Standing.ACTIVE:
+            self.to_all(MembershipNotice(at=event.at, participant=event.participant, change="reinstated"))
+
+    def departed(self, event: events.Departed) -> None:
+        """Who started an exit, and why, is not said."""
+        self.to_all(MembershipNotice(at=event.at, participant=event.participant, change="left"))
+
+    def statistics(self, figures: Statistics | None) -> None:
+        if figures:
+            self.to_all(figures)
+
+    def alerted(self, event: events.Alerted) -> None:
+        self.post.send(OPERATOR, Alert(at=event.at, rule=event.rule, reason=event.reason))
+        self.record_alert((self.post.position(streams.notices(OPERATOR)), event.at, event.rule, event.reason))

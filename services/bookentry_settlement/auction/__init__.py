@@ -1,0 +1,1 @@
+"""Covering shortfalls by auction (B-AUC-2 to B-AUC-7)."""

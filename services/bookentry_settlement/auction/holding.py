@@ -1,0 +1,174 @@
+"""Announcing and holding the day's auctions, and watching who stays short (B-AUC-2 to B-AUC-7)."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from bookentry_contracts.agreements import Contract, Payment
+from bookentry_contracts.codes import Priority, TransactionCode
+from bookentry_contracts.events import AuctionAnnounced, AuctionEnded, Intervened
+from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.transactions import Party
+from bookentry_contracts.values import ZERO, to_cents
+from bookentry_ledger.moves import Position
+from bookentry_settlement.accounts import deliver, undo
+from bookentry_settlement.auction.allocation import Need, accept, pair, ration
+from bookentry_settlement.auction.state import Bid
+from bookentry_settlement.book import Book, Plan
+from bookentry_settlement.cover import project_shortfalls
+from bookentry_settlement.engine import Engine
+from bookentry_settlement.kinds.contracts import INTEREST_DIVISOR
+
+
+def floor_rate(book: Book) -> Decimal:
+    rules, set_rate = book.directory.parameters, book.auctions.lombard_rate
+    return (rules.lombard_rate if set_rate is None else set_rate) - rules.auction_floor_margin
+
+
+def announce(engine: Engine) -> None:
+    book, auctions = engine.book, engine.book.auctions
+    missing = (
+        {(s.account, s.asset): s.missing for s in project_shortfalls(engine)} if auctions.requests else {}
+    )
+    for request in auctions.requests:
+        if nominal := request.nominal or missing.get((request.account, request.isin)):
+            auctions.announced[request.isin] = auctions.announced.get(request.isin, ZERO) + nominal
+    for isin, nominal in auctions.announced.items():
+        book.emit(AuctionAnnounced(at=book.day.now, isin=isin, nominal=nominal, floor_rate=floor_rate(book)))
+        if not book.directory.securities[isin].price:
+            book.alert("B-AUC-6", f"{isin} is to be auctioned, and needs a price before the final cycle")
+
+
+def hold(engine: Engine) -> None:
+    """The cover trades settle gross, with the usual retries, before the final cycle."""
+    book, auctions = engine.book, engine.book.auctions
+    short_before = _short(engine)
+    covered: set[str] = set()
+    for isin in sorted({*auctions.announced, *(reserve.isin for reserve in auctions.reserves)}):
+        rate, receivers = None, set[str]()
+        if isin in auctions.announced:
+            rate, receivers = _auction(engine, isin)
+        receivers |= _cover_remainder(engine, isin, rate)
+        covered |= {f"{split_account(account).holder} {isin}" for account in receivers} & short_before
+    for key in sorted(covered):
+        participant, isin = key.split()
+        book.emit(Intervened(at=book.day.now, participant=participant, isin=isin))
+    if book.directory.calendar.is_business_day(book.today):
+        _watch(engine, short_before, covered)
+    auctions.end_day()
+
+
+def _short(engine: Engine) -> set[str]:
+    return {f"{shortfall.participant} {shortfall.asset}" for shortfall in project_shortfalls(engine)}
+
+
+def _auction(engine: Engine, isin: str) -> tuple[Decimal | None, set[str]]:
+    book = engine.book
+    requests = [request for request in book.auctions.requests if request.isin == isin]
+    debtors = {request.account for request in requests if request.nominal is None}
+    open_positions = [Need(request.account, request.nominal) for request in requests if request.nominal]
+    offers = _deliverable(book, book.auctions.offers, isin)
+    offered = min(sum((offer.nominal for offer in offers), ZERO), book.auctions.announced[isin])
+    given = _ration(engine, isin, offered, debtors, open_positions)
+    placed = sum(given.values(), ZERO)
+    accepted = accept(offers, placed)
+    rate = accepted[-1].rate if accepted else None
+    book.emit(AuctionEnded(at=book.day.now, isin=isin, nominal=placed, rate=rate))
+    for account, part in pair(given, accepted):
+        _book_cover(book, account, replace(part, rate=accepted[-1].rate))
+    engine.take_arrivals()
+    return rate, set(given)
+
+
+def _cover_remainder(engine: Engine, isin: str, auction_rate: Decimal | None) -> set[str]:
+    """B-AUC-5: for every debit position left, asked for or not, at no better a rate than the auction's."""
+    book = engine.book
+    if not (reserves := _deliverable(book, book.auctions.reserves, isin)):
+        return set()
+    lenders = {split_account(reserve.account).holder for reserve in reserves}
+    debtors = {
+        s.account for s in project_shortfalls(engine) if s.asset == isin and s.participant not in lenders
+    }
+    given = _ration(engine, isin, sum((reserve.nominal for reserve in reserves), ZERO), debtors, [])
+    for account, part in pair(given, accept(reserves, sum(given.values(), ZERO))):
+        _book_cover(
+            book, account, part if auction_rate is None else replace(part, rate=min(part.rate, auction_rate))
+        )
+    engine.take_arrivals()
+    return set(given)
+
+
+def _deliverable(book: Book, bids: Sequence[Bid], isin: str) -> list[Bid]:
+    """The bids in one ISIN, cut down to what their accounts hold now. Without a price there are none."""
+    left: dict[str, Decimal] = {}
+    kept = []
+    for bid in bids:
+        if bid.isin == isin and book.directory.securities[isin].price:
+            held = left.setdefault(bid.account, book.ledger.balance(Position(bid.account, isin)))
+            if nominal := min(held, bid.nominal):
+                left[bid.account] -= nominal
+                kept.append(replace(bid, nominal=nominal))
+    return kept
+
+
+def _ration(
+    engine: Engine, isin: str, offered: Decimal, debtors: Collection[str], open_positions: Sequence[Need]
+) -> dict[str, Decimal]:
+    holdings = {account: engine.book.ledger.balance(Position(account, isin)) for account in debtors}
+    deliveries = []
+    for live in sorted(engine.pending(), key=lambda live: (live.transaction.value_date, live.number)):
+        for (account, asset, bucket), change in live.effects.items():
+            if asset == isin and account in holdings and not bucket:
+                if change > 0:
+                    holdings[account] += change
+                elif change < 0:
+                    deliveries.append(Need(account, -change))
+    return ration(offered, deliveries, holdings, open_positions)
+
+
+def _book_cover(book: Book, account: str, bid: Bid) -> None:
+    """B-AUC-6: an overnight buy/sell-back that neither party instructs."""
+    price, end = (
+        book.directory.securities[bid.isin].price,
+        book.directory.calendar.next_business_day(book.today),
+    )
+    assert price
+    amount = to_cents(bid.nominal, price, over=100)
+    end_amount = to_cents(
+        amount, INTEREST_DIVISOR + bid.rate * (end - book.today).days, over=INTEREST_DIVISOR
+    )
+    delivery = deliver(bid.isin, bid.nominal, bid.account, account)
+    seller, buyer = split_account(bid.account).holder, split_account(account).holder
+    contract = Contract(
+        code=TransactionCode.BUY_SELL_BACK,
+        closing_code=TransactionCode.SELL_BACK,
+        value_date=book.today,
+        end_date=end,
+        returns=(undo(delivery),),
+        payment=Payment(payer=seller, payee=buyer, amount=max(ZERO, end_amount)),
+    )
+    parties, movements = (
+        (Party(participant=seller), Party(participant=buyer)),
+        (delivery, *book.pay(amount, buyer, seller)),
+    )
+    book.enter(Plan(contract.code, book.today, None, Priority.ORDINARY, parties, movements, opens=contract))
+
+
+def _watch(engine: Engine, short_before: set[str], covered: set[str]) -> None:
+    """B-AUC-7. A day counts as short even if the auction covers it, since that is only overnight."""
+    book, auctions = engine.book, engine.book.auctions
+    auctions.days_short = {key: auctions.days_short.get(key, 0) + 1 for key in sorted(short_before)}
+    for key, days in auctions.days_short.items():
+        if days >= book.directory.parameters.most_days_short:
+            participant, isin = key.split()
+            book.alert(
+                "B-AUC-7",
+                f"{participant} has been short of {isin} for {days} business days: close the position",
+            )
+    for key in sorted(_short(engine) & set(auctions.covered)) if auctions.covered else ():
+        participant, isin = key.split()
+        book.alert(
+            "B-AUC-7",
+            f"{participant} was covered in {isin} on the last business day, and is not today: intervene",
+        )
+    auctions.covered = sorted(covered)

@@ -1,0 +1,54 @@
+"""A participant's exit, once its business is cleared (B-MEM-3, B-MEM-5)."""
+
+from bookentry_contracts.events import Departed, StandingChanged
+from bookentry_contracts.identifiers import OWN_TYPES, account_number, split_account
+from bookentry_contracts.participants import Standing
+from bookentry_contracts.transactions import Movement
+from bookentry_settlement.accounts import deliver, holder_of, is_cash
+from bookentry_settlement.book import Book
+from bookentry_settlement.engine import Engine
+
+#: A leaver is a client in the financial sector to its successor.
+_LEAVERS_OWN_GO_TO = "100"
+
+
+def change_standing(engine: Engine, event: StandingChanged) -> None:
+    day = engine.book.day
+    if event.standing is Standing.LEAVING:
+        day.leaving.append(event.participant)
+        complete_exits(engine)
+    elif event.standing is Standing.ENDED:
+        day.leaving = [code for code in day.leaving if code != event.participant]
+        engine.book.emit(Departed(at=day.now, participant=event.participant))
+
+
+def complete_exits(engine: Engine) -> None:
+    book = engine.book
+    for code in list(book.day.leaving):
+        if _has_open_business(book, code):
+            book.alert("B-MEM-3", f"{code} cannot leave yet: it has transactions, contracts or pledges open")
+            continue
+        if successor := book.directory.participants[code].successor:
+            engine.move(
+                f"exit of {code}", f"{successor} takes over from {code}", _holdings_to(book, code, successor)
+            )
+        book.day.leaving.remove(code)
+        book.emit(Departed(at=book.day.now, participant=code))
+
+
+def _has_open_business(book: Book, code: str) -> bool:
+    parties = [live.transaction.parties for live in book.live.values()] + [
+        c.parties for c in book.contracts.all()
+    ]
+    return any(party.participant == code for each in parties for party in each)
+
+
+def _holdings_to(book: Book, code: str, successor: str) -> list[Movement]:
+    """Clients' holdings keep their type of account, so they stay segregated."""
+    movements = []
+    for position, quantity in sorted(book.ledger.balances.items()):
+        if not (is_cash(position) or position.bucket) and holder_of(position.account) == code:
+            kind = split_account(position.account).type
+            target = account_number(successor, _LEAVERS_OWN_GO_TO if kind in OWN_TYPES else kind)
+            movements.append(deliver(position.asset, quantity, position.account, target))
+    return movements

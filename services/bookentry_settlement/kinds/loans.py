@@ -1,0 +1,98 @@
+"""Securities loans, with or without collateral, and the end of open-ended ones (B-TX-9, B-TX-10)."""
+
+from collections.abc import Sequence
+
+from bookentry_contracts.agreements import Collateral, Contract, ContractState, Payment, collateral_bucket
+from bookentry_contracts.codes import Phase, Side, TransactionCode
+from bookentry_contracts.events import Accepted
+from bookentry_contracts.identifiers import PLEDGED_INSIDE
+from bookentry_contracts.instructions import LoanAgainstPledge, LoanRecall
+from bookentry_contracts.instructions.loans import Lending
+from bookentry_contracts.refusals import Refusal
+from bookentry_settlement.accounts import deliver, pledge, undo
+from bookentry_settlement.book import Book, Plan
+from bookentry_settlement.kinds.contracts import (
+    Closing,
+    Opening,
+    amended_contract,
+    closing_movements,
+    draft,
+    present,
+)
+from bookentry_settlement.kinds.kind import as_instructed, by_side, only
+from bookentry_settlement.live import Live
+
+
+def end_if_maturing(book: Book, contract: Contract) -> None:
+    """An open-ended loan closes on the last business day before the lent security matures."""
+    if contract.end_date or not contract.returns or contract.state is not ContractState.OPEN:
+        return
+    maturity = book.directory.securities[contract.returns[0].asset].maturity
+    ending_today = any(live.transaction.value_date <= book.today for live in book.of_contract(contract.id))
+    if book.today >= book.directory.calendar.previous_business_day(maturity) and not ending_today:
+        present(book, contract, book.today)
+
+
+class Loans(Opening):
+    def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan:
+        lender, borrower = by_side(halves, Lending, Side.LENDER)
+        movements, collateral = [deliver(lender.isin, lender.nominal, lender.account, borrower.account)], None
+        if isinstance(borrower, LoanAgainstPledge):
+            bucket = collateral_bucket(book.next_id(borrower.value_date))
+            movements.append(
+                pledge(
+                    borrower.pledged_isin, borrower.pledged_nominal, borrower.account, PLEDGED_INSIDE, bucket
+                )
+            )
+            collateral = Collateral(
+                pledgor=borrower.sender, account=borrower.account, pledgee_account=lender.account
+            )
+        interest = Payment(
+            payer=borrower.sender,
+            payee=lender.sender,
+            amount=lender.interest_amount,
+            interest_base=lender.interest_base,
+            interest_rate=lender.interest_rate,
+        )
+        returns = (undo(movements[0]),)
+        opens = draft(
+            lender,
+            closing_code=TransactionCode.LOAN_RETURN,
+            returns=returns,
+            payment=interest,
+            collateral=collateral,
+        )
+        return as_instructed(halves, movements, opens=opens)
+
+    def settled(self, book: Book, live: Live) -> None:
+        super().settled(book, live)
+        if contract := book.contracts.get(live.id):
+            end_if_maturing(book, contract)
+
+
+class Recalls(Closing):
+    """The lender's code 49 is itself the closing leg."""
+
+    def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan | Refusal:
+        recall, contract = only(halves, LoanRecall), amended_contract(book, halves)
+        if isinstance(contract, Refusal):
+            return contract
+        if book.of_contract(contract.id):
+            return Refusal(rule="B-TX-10", field="original_number", reason="the loan's end is already booked")
+        own = {"instruction": halves[0].id, "opening": None}
+        parties = tuple(
+            p.model_copy(update=own) if p.participant == recall.sender else p for p in contract.parties
+        )
+        movements = closing_movements(book, contract, recall.end_date)
+        return Plan(
+            recall.code, recall.end_date, recall.end_time, halves[0].priority, parties, movements, contract.id
+        )
+
+    def failed(self, book: Book, live: Live) -> None:
+        """If the lender itself takes it back, the loan simply goes on."""
+        if not live.cancelled:
+            super().failed(book, live)
+        elif book.day.phase is not Phase.CLOSED and (
+            contract := book.contracts.get(live.transaction.contract)
+        ):
+            end_if_maturing(book, contract)

@@ -1,0 +1,97 @@
+"""Pledges for obligations outside the system (B-TX-11 to B-TX-13)."""
+
+from collections.abc import Sequence
+
+from bookentry_contracts.agreements import Collateral, Contract, ContractState, collateral_bucket
+from bookentry_contracts.codes import Side
+from bookentry_contracts.events import Accepted
+from bookentry_contracts.identifiers import PLEDGED_OUTSIDE
+from bookentry_contracts.instructions import Pledge, PledgeChange
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.transactions import Movement
+from bookentry_settlement.accounts import as_move, pledge, undo
+from bookentry_settlement.book import Book, Plan
+from bookentry_settlement.kinds.contracts import (
+    Opening,
+    amended_contract,
+    change_state,
+    draft,
+    free_collateral,
+    record,
+    standing_contract,
+)
+from bookentry_settlement.kinds.kind import Kind, as_instructed, by_side
+from bookentry_settlement.live import Live
+
+
+class Pledges(Opening):
+    def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan:
+        pledgor, _ = by_side(halves, Pledge, Side.PLEDGOR)
+        assert pledgor.account
+        bucket = collateral_bucket(book.next_id(pledgor.value_date))
+        opens = draft(pledgor, collateral=Collateral(pledgor=pledgor.sender, account=pledgor.account))
+        return as_instructed(
+            halves,
+            [pledge(pledgor.isin, pledgor.nominal, pledgor.account, PLEDGED_OUTSIDE, bucket)],
+            opens=opens,
+        )
+
+
+def _exchange(contract: Contract, change: PledgeChange) -> tuple[Movement, Movement]:
+    assert contract.collateral
+    place = (contract.collateral.account, PLEDGED_OUTSIDE, contract.bucket)
+    released = undo(pledge(change.released_isin, change.released_nominal, *place))
+    return released, pledge(change.pledged_isin, change.pledged_nominal, *place)
+
+
+def _misfit(book: Book, contract: Contract, change: PledgeChange) -> Refusal | None:
+    held = book.ledger.balance(as_move(_exchange(contract, change)[0]).source)
+    if change.released_nominal > held:
+        return refuse(
+            "B-TX-12", "released_nominal", change.released_nominal, f"is more than the {held} pledged"
+        )
+    if change.released_isin == change.pledged_isin and change.released_nominal != held:
+        return refuse(
+            "B-TX-12", "released_nominal", change.released_nominal, f"is not the whole {held} pledged"
+        )
+    return None
+
+
+class PledgeChanges(Kind):
+    def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan | Refusal:
+        (change, _), contract = by_side(halves, PledgeChange, Side.PLEDGOR), amended_contract(book, halves)
+        if isinstance(contract, Refusal):
+            return contract
+        # With other changes still to come, only the day itself can tell whether this one fits.
+        if not book.of_contract(contract.id) and (refusal := _misfit(book, contract, change)):
+            return refusal
+        return as_instructed(halves, _exchange(contract, change), contract=contract.id, terms=change)
+
+    def refresh(self, book: Book, live: Live) -> tuple[Movement, ...] | Refusal:
+        assert isinstance(live.terms, PledgeChange)
+        contract = standing_contract(book, live)
+        if isinstance(contract, Refusal):
+            return contract
+        return _misfit(book, contract, live.terms) or live.transaction.movements
+
+    def settled(self, book: Book, live: Live) -> None:
+        contract = standing_contract(book, live)
+        assert isinstance(contract, Contract)
+        record(book, contract, f"changed by {live.id}")
+
+
+class PledgeReleases(Kind):
+    def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan | Refusal:
+        contract = amended_contract(book, halves)
+        if isinstance(contract, Refusal):
+            return contract
+        return as_instructed(halves, free_collateral(book, contract), contract=contract.id)
+
+    def refresh(self, book: Book, live: Live) -> tuple[Movement, ...] | Refusal:
+        contract = standing_contract(book, live)
+        return contract if isinstance(contract, Refusal) else free_collateral(book, contract)
+
+    def settled(self, book: Book, live: Live) -> None:
+        contract = standing_contract(book, live)
+        assert isinstance(contract, Contract)
+        change_state(book, contract, ContractState.CLOSED, f"released by {live.id}")

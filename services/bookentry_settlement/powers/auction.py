@@ -1,0 +1,103 @@
+"""Requests, offers and the operator's part in the shortfall auction (B-AUC-2, B-AUC-3, B-AUC-5)."""
+
+from bookentry_contracts.codes import Phase
+from bookentry_contracts.commands import CoverRemainder, Offer, RequestAuction, SetLombardRate
+from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.values import ZERO
+from bookentry_ledger.moves import Position
+from bookentry_settlement.auction.holding import floor_rate
+from bookentry_settlement.auction.state import Bid, Request
+from bookentry_settlement.book import Book
+from bookentry_settlement.cover import project_shortfalls
+from bookentry_settlement.powers.order import Answer, Order, done, not_done
+
+MOST_OFFERS_PER_ACCOUNT = 20
+
+
+def _matures_overnight(book: Book, isin: str) -> bool:
+    return book.directory.securities[isin].maturity <= book.directory.calendar.next_business_day(book.today)
+
+
+def request_auction(order: Order, command: RequestAuction) -> Answer:
+    book, hours = order.book, order.book.directory.parameters.timetable
+    if book.day.phase not in (Phase.COVER, Phase.AUCTION_REQUESTS):
+        return not_done(
+            f"requests are taken from {hours.cut_off:%H:%M} to {hours.auction_requests_end:%H:%M}"
+        )
+    if any((r.account, r.isin) == (command.account, command.isin) for r in book.auctions.requests):
+        return not_done("there is already a request for this account and security")
+    if _matures_overnight(book, command.isin):
+        return not_done(f"{command.isin} matures before the cover could be returned")
+    short = [
+        s
+        for s in project_shortfalls(order.engine)
+        if (s.participant, s.asset) == (command.participant, command.isin)
+    ]
+    if command.nominal is None:
+        if not any(shortfall.account == command.account for shortfall in short):
+            return not_done(f"{command.account} has no shortfall in {command.isin}")
+    elif short:
+        return not_done(
+            f"{command.participant} has a shortfall in {command.isin}; ask for that, without a nominal"
+        )
+    else:
+        position = Position(command.account, command.isin)
+        awaited = sum(max(ZERO, live.effects.get(position, ZERO)) for live in order.engine.pending())
+        if command.nominal > awaited:
+            return not_done(f"only {awaited} of {command.isin} is overdue to {command.account}")
+    book.auctions.requests.append(Request(command.account, command.isin, command.nominal))
+    return done(f"what is still missing at {hours.auction_requests_end:%H:%M} will be auctioned")
+
+
+def _cannot_bid(book: Book, bid: Bid, earlier: list[Bid]) -> str | None:
+    own = [other for other in earlier if (other.account, other.isin) == (bid.account, bid.isin)]
+    free = book.ledger.balance(Position(bid.account, bid.isin)) - sum(other.nominal for other in own)
+    if len(own) >= MOST_OFFERS_PER_ACCOUNT:
+        return f"an account can make {MOST_OFFERS_PER_ACCOUNT} offers in one auction"
+    return (
+        f"{bid.account} has only {max(ZERO, free)} of {bid.isin} left to offer"
+        if bid.nominal > free
+        else None
+    )
+
+
+def offer(order: Order, command: Offer) -> Answer:
+    book, hours = order.book, order.book.directory.parameters.timetable
+    if book.day.phase is not Phase.AUCTION:
+        return not_done(f"offers are taken from {hours.auction_start:%H:%M} to {hours.final_cycle:%H:%M}")
+    if command.isin not in book.auctions.announced:
+        return not_done(f"{command.isin} is not being auctioned")
+    if any(
+        (split_account(r.account).holder, r.isin) == (command.participant, command.isin)
+        for r in book.auctions.requests
+    ):
+        return not_done(f"{command.participant} has itself asked for this auction")
+    if command.rate < (floor := floor_rate(book)):
+        return not_done(f"the rate {command.rate} is below the floor, {floor}")
+    bid = Bid(command.account, command.isin, command.nominal, command.rate)
+    if reason := _cannot_bid(book, bid, book.auctions.offers):
+        return not_done(reason)
+    book.auctions.offers.append(bid)
+    return done(f"the offer stands until {hours.final_cycle:%H:%M}")
+
+
+def cover_remainder(order: Order, command: CoverRemainder) -> Answer:
+    book = order.book
+    if book.day.phase in (Phase.OPEN, Phase.SPECIAL_HOURS, Phase.CLOSED):
+        return not_done("cover is arranged between the cut-off and the final cycle")
+    if not book.directory.securities[command.isin].price:
+        return not_done(f"{command.isin} needs a price first")
+    if _matures_overnight(book, command.isin):
+        return not_done(f"{command.isin} matures before the cover could be returned")
+    bid = Bid(command.account, command.isin, command.nominal, command.rate)
+    if reason := _cannot_bid(book, bid, book.auctions.reserves):
+        return not_done(reason)
+    book.auctions.reserves.append(bid)
+    return done("this will cover what the auction leaves short")
+
+
+def set_lombard_rate(order: Order, command: SetLombardRate) -> Answer:
+    if order.book.auctions.announced:
+        return not_done("today's auction has been announced with its floor")
+    order.book.auctions.lombard_rate = command.rate
+    return done(f"the auction's floor is {floor_rate(order.book)}")

@@ -1,0 +1,87 @@
+"""What the operator does about a contract whose closing leg has failed (B-TX-6, B-TX-9)."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+
+from bookentry_contracts.agreements import Contract, ContractState
+from bookentry_contracts.codes import Phase
+from bookentry_contracts.commands import (
+    CloseContract,
+    EnforceCollateral,
+    PresentAgain,
+    ReleaseCollateral,
+    TransactionCommand,
+)
+from bookentry_contracts.identifiers import split_account
+from bookentry_reference.calendars import ONE_DAY
+from bookentry_settlement.kinds.contracts import change_state, free_collateral, hand_over_collateral, present
+from bookentry_settlement.powers.order import Answer, Order, done, not_done
+
+C = TypeVar("C", bound=TransactionCommand)
+
+
+def _on_contract(
+    *states: ContractState,
+) -> Callable[[Callable[[Order, C, Contract], Answer]], Callable[[Order, C], Answer]]:
+    def decorate(act: Callable[[Order, C, Contract], Answer]) -> Callable[[Order, C], Answer]:
+        @wraps(act)
+        def find_and_act(order: Order, command: C) -> Answer:
+            contracts = order.book.contracts
+            contract = contracts.opened_by(order.event.instruction) or contracts.get(command.transaction)
+            if contract is None:
+                return not_done("no such contract: it is unknown, has not begun, or is finished")
+            if contract.state not in states:
+                return not_done(f"{contract.id} is {contract.state}, not {' or '.join(states)}")
+            return act(order, command, contract)
+
+        return find_and_act
+
+    return decorate
+
+
+@_on_contract(ContractState.OVERDUE)
+def present_again(order: Order, command: PresentAgain, contract: Contract) -> Answer:
+    book, calendar = order.book, order.book.directory.calendar
+    # A leg fails at the final cycle or the close, so a day still open is a later one.
+    earliest = (
+        book.today
+        if book.day.phase is Phase.OPEN
+        else calendar.next_operating_day(max(book.day.opened, book.today - ONE_DAY))
+    )
+    day = command.value_date or (
+        earliest if calendar.is_business_day(earliest) else calendar.next_business_day(earliest)
+    )
+    if day < earliest or not calendar.is_business_day(day):
+        return not_done(f"{day} is not a business day from {earliest} on")
+    if matured := [m.asset for m in contract.returns if book.directory.securities[m.asset].maturity <= day]:
+        return not_done(f"{matured[0]} has matured by {day}; the contract can only be closed")
+    reopened = contract.model_copy(update={"end_date": day, "end_time": None})
+    live = present(book, change_state(book, reopened, ContractState.OPEN, f"presented again for {day}"), day)
+    return done(f"{contract.id} is presented again as {live.id}")
+
+
+@_on_contract(ContractState.OVERDUE)
+def close_contract(order: Order, _: CloseContract, contract: Contract) -> Answer:
+    change_state(order.book, contract, ContractState.CLOSED, "closed by the operator, without postings")
+    kept = "; its collateral stays pledged until it is enforced or released" if contract.collateral else ""
+    return done(f"{contract.id} is closed{kept}")
+
+
+@_on_contract(ContractState.OVERDUE, ContractState.CLOSED)
+def enforce_collateral(order: Order, _: EnforceCollateral, contract: Contract) -> Answer:
+    if not (contract.collateral and (account := contract.collateral.pledgee_account)):
+        return not_done(f"{contract.id} is no loan against pledge")
+    movements = hand_over_collateral(order.book, contract, account, split_account(account).holder)
+    order.engine.move(order.reference, f"collateral of {contract.id} enforced", movements)
+    change_state(order.book, contract, ContractState.CLOSED, "closed by enforcing its collateral")
+    return done(f"the collateral of {contract.id} has gone to the lender")
+
+
+@_on_contract(ContractState.CLOSED)
+def release_collateral(order: Order, _: ReleaseCollateral, contract: Contract) -> Answer:
+    order.engine.move(
+        order.reference, f"collateral of {contract.id} released", free_collateral(order.book, contract)
+    )
+    change_state(order.book, contract, ContractState.CLOSED, "its collateral is released")
+    return done(f"the collateral of {contract.id} has gone back to the borrower")
