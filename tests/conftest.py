@@ -4,9 +4,11 @@ Valkey starts in milliseconds, so each test has a new one and inherits no key, A
 client. PostgreSQL takes a second, so each test process has one server and each test a new database.
 """
 
+from contextlib import ExitStack, closing
+
 import pytest
 
-from tests.support.depository import Depository, standard_market
+from tests.support.depository import DAY, Depository, standard_market
 from tests.support.servers import postgres_server, redis_server
 
 
@@ -43,3 +45,15 @@ def market(tmp_path):
     depository = Depository(tmp_path)
     yield standard_market(depository)
     depository.close()
+
+
+@pytest.fixture
+def depository_on(tmp_path):
+    """Builds the standard market on another day, or with other settings."""
+    with ExitStack() as stack:
+
+        def build(start=DAY, **settings):
+            depository = stack.enter_context(closing(Depository(tmp_path / "other", start=start, **settings)))
+            return standard_market(depository)
+
+        yield build

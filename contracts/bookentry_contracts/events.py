@@ -17,7 +17,7 @@ from bookentry_contracts.participants import Participant, Standing
 from bookentry_contracts.queries import Query
 from bookentry_contracts.reference import CalendarDay, Parameters, Security
 from bookentry_contracts.refusals import Refusal
-from bookentry_contracts.transactions import Movement, Shortfall, Transaction
+from bookentry_contracts.transactions import Difference, Income, IncomeLine, Movement, Shortfall, Transaction
 from bookentry_contracts.values import Message
 
 
@@ -146,12 +146,6 @@ class ParametersChanged(Event):
 # From matching
 
 
-class Difference(Message):
-    field: str
-    ours: str
-    theirs: str
-
-
 class Unmatched(Event):
     instruction: int
     #: How the counterparty's nearest instruction differs.
@@ -221,6 +215,10 @@ class Posted(Event):
 
     reason: str
     movements: tuple[Movement, ...]
+    #: The debit that was asked for, or the payment that this is with each account's part.
+    request: str | None = None
+    income: Income | None = None
+    lines: tuple[IncomeLine, ...] | None = None
 
 
 class ShortfallsProjected(Event):

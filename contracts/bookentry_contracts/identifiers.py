@@ -6,7 +6,9 @@ from typing import NamedTuple
 from stdnum.isin import calc_check_digit
 
 ACCOUNT_PREFIX = "1008"
-TECHNICAL_COUNTERPARTIES = frozenset({"9888", "9777", "9666"})
+SYSTEM_NUMBERS = range(90_000, 100_000)
+STRIP_CURRENT, STRIP_ALL_FIXED, STRIP_ALL_UNKNOWN = "9888", "9777", "9666"
+TECHNICAL_COUNTERPARTIES = frozenset({STRIP_CURRENT, STRIP_ALL_FIXED, STRIP_ALL_UNKNOWN})
 
 OWN_TYPE = "01"
 BASE_TYPES = frozenset({OWN_TYPE, "10", "100", "101", "102", "103", "11", "12"})
@@ -75,3 +77,15 @@ def is_subsidiary(code: str) -> bool:
 def is_reserved(code: str) -> bool:
     """B-ID-6: codes that no ordinary participant can have."""
     return is_subsidiary(code) or code in TECHNICAL_COUNTERPARTIES
+
+
+def subsidiary_of(participant: str) -> str:
+    """B-STR-2."""
+    return f"5{participant[1:]}"
+
+
+def next_system_number(last: int | None) -> int:
+    """B-VAL-4: when the system's range runs out, numbers go on beyond any that a participant can use."""
+    if last is None:
+        return SYSTEM_NUMBERS.start
+    return 1_000_000 if last + 1 == SYSTEM_NUMBERS.stop else last + 1

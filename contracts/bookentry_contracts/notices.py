@@ -6,19 +6,15 @@ shows the reader's own accounts and amounts, never a counterparty's.
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter
 
 from bookentry_contracts.agreements import ContractState
 from bookentry_contracts.codes import Phase, Procedure, Status
-from bookentry_contracts.events import Difference
-from bookentry_contracts.values import Message
-
-
-class Outbound(Message):
-    # A later release may add fields, and a reader built on this one must go on working.
-    model_config = ConfigDict(extra="ignore")
+from bookentry_contracts.invoices import Invoice, InvoiceLine, PenaltyLine
+from bookentry_contracts.transactions import Difference, Income, IncomeLine
+from bookentry_contracts.values import Outbound
 
 
 class BaseNotice(Outbound):
@@ -36,6 +32,11 @@ class Entry(Outbound):
     quantity: Decimal
     #: What the quantity is blocked for, if it is.
     blocked: str | None = None
+    #: For a stripped security, the bond that it comes from (B-STR-1).
+    original_isin: str | None = None
+    #: For a posting that the system generated.
+    code: str | None = None
+    number: int | None = None
 
 
 class Short(Outbound):
@@ -112,6 +113,7 @@ class StatementLine(Outbound):
     asset: str
     quantity: Decimal
     blocked: str | None = None
+    original_isin: str | None = None
     status: Status
     reason: str
     transaction: str | None = None
@@ -125,6 +127,8 @@ class Statement(BaseNotice):
     """One page of the day's statement (B-REP-2). One at the close replaces the earlier one."""
 
     type: Literal["statement"] = "statement"
+    #: The reader, or its subsidiary.
+    participant: str
     day: date
     stage: Literal["final_cycle", "close"]
     page: int
@@ -239,6 +243,63 @@ class Statistics(BaseNotice):
     failed_value: Decimal
 
 
+class IncomeNotice(BaseNotice):
+    """A coupon or redemption on one account: announced some days ahead, and confirmed when paid."""
+
+    type: Literal["income"] = "income"
+    stage: Literal["announced", "confirmed"]
+    kind: Literal["coupon", "redemption"]
+    isin: str
+    original_isin: str | None = None
+    period: int
+    record_date: date
+    payment_date: date
+    account: str
+    nominal: Decimal
+    #: These are absent while the rate is not fixed.
+    rate: Decimal | None = None
+    gross: Decimal | None = None
+    tax: Decimal | None = None
+    net: Decimal | None = None
+
+    @classmethod
+    def about(
+        cls, at: datetime, stage: Literal["announced", "confirmed"], income: Income, line: IncomeLine
+    ) -> Self:
+        amounts: dict[str, Any] = (
+            {}
+            if income.rate is None
+            else {"gross": line.gross, "tax": line.tax, "net": line.gross - line.tax}
+        )
+        return cls(
+            at=at, stage=stage, account=line.account, nominal=line.nominal, **income.__dict__, **amounts
+        )
+
+
+class InvoiceNotice(BaseNotice):
+    """A month's invoice, when it is issued or asked for. Only an answer has lines."""
+
+    type: Literal["invoice"] = "invoice"
+    invoice: Invoice
+    lines: tuple[InvoiceLine, ...] | None = None
+
+
+class PenaltyNotice(BaseNotice):
+    """A penalty was assessed, multiplied or waived."""
+
+    type: Literal["penalty"] = "penalty"
+    due_on: date
+    penalty: PenaltyLine
+
+
+class TariffNotice(BaseNotice):
+    """To everyone (B-FEE-6)."""
+
+    type: Literal["tariff"] = "tariff"
+    effective: date
+    tariff: dict[str, int | str]
+
+
 class Alert(BaseNotice):
     """To the operator."""
 
@@ -267,6 +328,10 @@ Notice = Annotated[
     | MembershipNotice
     | Statistics
     | Alert
+    | IncomeNotice
+    | InvoiceNotice
+    | PenaltyNotice
+    | TariffNotice
     | Allegement
     | PostingNotice
     | ShortfallNotice

@@ -10,9 +10,10 @@ from pydantic import Field
 
 from bookentry_contracts.codes import Status
 from bookentry_contracts.instructions.shapes import Inbound
-from bookentry_contracts.values import Number, ParticipantCode, Whole, Year
+from bookentry_contracts.values import Number, ParticipantCode, Shaped, Whole, Year
 
 PAGE = 500
+LINES_PER_PAGE = 5000
 Cursor = Annotated[int, Whole(0, 2**53)]
 
 
@@ -42,6 +43,18 @@ class ContractsQuery(BaseQuery):
     query: Literal["contracts"] = "contracts"
 
 
+class InvoiceQuery(BaseQuery):
+    """A month's invoice, by default the running total, with a page of its lines."""
+
+    query: Literal["invoice"] = "invoice"
+    month: Annotated[str, Shaped("(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", 'a month like "2026-03"')] | None = (
+        None
+    )
+    #: How many lines to skip.
+    after: Cursor = 0
+    limit: Annotated[int, Whole(0, LINES_PER_PAGE)] = 0
+
+
 class ClockQuery(BaseQuery):
     query: Literal["clock"] = "clock"
 
@@ -55,7 +68,8 @@ class ResendQuery(BaseQuery):
 
 
 Query = Annotated[
-    StatusQuery | BalancesQuery | ContractsQuery | ClockQuery | ResendQuery, Field(discriminator="query")
+    StatusQuery | BalancesQuery | ContractsQuery | InvoiceQuery | ClockQuery | ResendQuery,
+    Field(discriminator="query"),
 ]
 
 QUERIES: dict[str, type[Query]] = {

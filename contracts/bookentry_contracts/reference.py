@@ -23,6 +23,7 @@ from bookentry_contracts.values import (
     Shaped,
     SignedRate,
     Text,
+    to_cents,
 )
 
 
@@ -33,7 +34,9 @@ class SecurityKind(StrEnum):
     PARAMETRIC = "parametric"
 
 
-class Security(Message):
+class Issue(Message):
+    """A security as the operator registers it."""
+
     isin: Isin
     name: Text
     issuer: ParticipantCode
@@ -46,11 +49,40 @@ class Security(Message):
     price: Price | None = None
     cfi: Annotated[str, Shaped("[A-Z]{6}", "a CFI code of 6 capital letters")] | None = None
     issue_size: Amount | None = None
+    #: In percent of nominal; 100 unless given.
+    redemption_price: Price | None = None
+    #: A currency-linked bond's currency, its lot in that currency, and the euro for one unit at issue.
+    currency: Annotated[str, Shaped("[A-Z]{3}", "a currency code of 3 capital letters")] | None = None
+    foreign_lot: Amount = Decimal("1000.00")
+    issue_fx_rate: Price | None = None
 
     @property
     def lot_size(self) -> Decimal:
         """B-ID-7: issues from before the euro were converted to the cent."""
+        if self.lot is None and self.issue_fx_rate:
+            return self.strip_lot
         return self.lot or (CENT if self.issue_date <= _LAST_CONVERTED_ISSUE else _STANDARD_LOT)
+
+    @property
+    def strip_lot(self) -> Decimal:
+        """B-ID-7. A parametric bond whose lot does not go into 1,000 is taken to state it by that lot."""
+        if self.issue_fx_rate:
+            return to_cents(self.foreign_lot, self.issue_fx_rate)
+        states_it = self.kind is SecurityKind.PARAMETRIC and self.lot and _STANDARD_LOT % self.lot
+        return self.lot if states_it and self.lot else _STANDARD_LOT
+
+
+class Derived(Message):
+    """Which part of which bond a stripped security is."""
+
+    bond: str
+    period: int
+    part: Literal["coupon", "body"]
+
+
+class Security(Issue):
+    strippable: bool = False
+    derived: Derived | None = None
 
 
 _LAST_CONVERTED_ISSUE = date(2000, 12, 31)
@@ -94,6 +126,18 @@ class Timetable(Message):
         return self
 
 
+class Tariff(Message):
+    """B-FEE-1, B-FEE-5, B-PEN-1, in euro."""
+
+    first_tier_size: Number = 2000
+    first_tier_price: Amount = Decimal("2.93")
+    second_tier_size: Number = 4000
+    second_tier_price: Amount = Decimal("2.70")
+    third_tier_price: Amount = Decimal("2.50")
+    payment_order_price: Amount = Decimal("0.80")
+    penalty: Amount = Decimal("300.00")
+
+
 class Parameters(Message):
     """The rulebook's configurable figures. Intake announces them, so every service uses the same."""
 
@@ -107,6 +151,20 @@ class Parameters(Message):
     auction_floor_margin: Rate = Decimal("10.0000")
     #: B-AUC-7.
     most_days_short: Annotated[int, Field(ge=1)] = 10
+    #: B-STR-9.
+    strip_deadline: ClockTime = time(13, 30)
+    strip_cancellation_deadline: ClockTime = time(14, 30)
+    #: B-CA-3: the tax withheld from coupons, in percent.
+    withholding_rate: Annotated[Rate, Field(le=100)] = Decimal("0.0000")
+    #: How many business days ahead a coupon or redemption is announced.
+    income_notice_days: Annotated[int, Field(ge=0, le=60)] = 5
+    #: The tariff until the operator announces another.
+    tariff: Tariff = Field(default_factory=Tariff)
+    #: B-PEN-2: applied by itself where a failure made others fail.
+    penalty_multiplier: Annotated[int, Field(ge=1, le=100)] = 1
+    #: The services that the opening waits for, in this order; and whether settlement waits for them always.
+    opening_waits_for: tuple[Literal["corporate_actions", "fees"], ...] = ("corporate_actions", "fees")
+    lockstep: bool = False
     horizon_days: Annotated[int, Field(ge=0, le=3660)] = 365
     #: B-VAL-4: inclusive ranges of instruction numbers set aside for trading venues.
     venue_numbers: tuple[tuple[Number, Number], ...] = ()

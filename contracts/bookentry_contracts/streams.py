@@ -8,8 +8,15 @@ FIELD = "message"
 ORDERED = "bonds:ordered"
 MATCHED = "bonds:matched"
 SETTLED = "bonds:settled"
+#: From intake straight to settlement, for the one command that must pass a waiting opening.
+URGENT = "bonds:urgent"
+SIDE_SERVICES = ("corporate_actions", "fees")
 
 _USER_PREFIX = "participant-"
+
+
+def side(service: str) -> str:
+    return f"bonds:{service}"
 
 
 def intake(origin: str) -> str:

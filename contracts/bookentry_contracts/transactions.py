@@ -2,12 +2,17 @@
 
 from datetime import date, time
 from decimal import Decimal
+from typing import Literal
 
 from bookentry_contracts.codes import Priority, TransactionCode
-from bookentry_contracts.values import Message
+from bookentry_contracts.values import ZERO, Message, Outbound
 
 #: The cash account into which participants pay what they owe the operator.
 OPERATORS_ACCOUNT = "OPERATOR"
+#: Where tax withheld from coupons goes.
+TAX_ACCOUNT = "TAX"
+#: B-ACC-6: the contra of every creation and deletion of securities.
+ISSUE = "ISSUE"
 
 
 class Movement(Message):
@@ -25,6 +30,9 @@ class Movement(Message):
     taker: str | None = None
     source_bucket: str | None = None
     target_bucket: str | None = None
+    #: Where the system generates the posting: its code, and its number in the system's range.
+    code: TransactionCode | None = None
+    number: int | None = None
 
 
 class Party(Message):
@@ -45,6 +53,8 @@ class Transaction(Message):
     movements: tuple[Movement, ...]
     #: The contract or pledge that it changes or ends.
     contract: str | None = None
+    #: The security that a cash-only transaction is about.
+    isin: str | None = None
 
 
 def transaction_id(value_date: date, number: int) -> str:
@@ -57,3 +67,33 @@ class Shortfall(Message):
     account: str
     asset: str
     missing: Decimal
+    #: The balance at that moment.
+    held: Decimal = ZERO
+
+
+class Difference(Outbound):
+    """A field in which two halves disagree."""
+
+    field: str
+    ours: str
+    theirs: str
+
+
+class Income(Message):
+    """One coupon or redemption."""
+
+    kind: Literal["coupon", "redemption"]
+    isin: str
+    original_isin: str | None = None
+    period: int
+    record_date: date
+    payment_date: date
+    #: In percent of nominal, once it is known.
+    rate: Decimal | None = None
+
+
+class IncomeLine(Message):
+    account: str
+    nominal: Decimal
+    gross: Decimal
+    tax: Decimal

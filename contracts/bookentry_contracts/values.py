@@ -39,6 +39,11 @@ class Message(BaseModel):
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
 
 
+class Outbound(Message):
+    # A later release may add fields, and a reader built on this one must go on working.
+    model_config = ConfigDict(extra="ignore")
+
+
 @dataclass(frozen=True)
 class Shaped:
     """Text that must match a pattern."""

@@ -15,6 +15,7 @@ _MODULES = {
     "status": "business",
     "balances": "business",
     "contracts": "business",
+    "invoice": "invoice",
     "clock": "business",
     "auction": "operator",
     "operator": "operator",

@@ -12,7 +12,7 @@ from bookentry_cli.processes import Program, ProgramFailed, Supervisor
 from bookentry_cli.valkey import EmbeddedValkey
 from bookentry_client.line import Line
 
-SERVICES = ("intake", "matching", "settlement", "reporting")
+SERVICES = ("intake", "matching", "settlement", "corporate_actions", "fees", "reporting")
 #: Generous, because one mark can start a cycle over a very long queue.
 _PATIENCE_SECONDS = 300
 

@@ -64,11 +64,12 @@ class Line:
             (_position(name), read_notice(fields[_FIELD])) for _, entries in reply for name, fields in entries
         ]
 
-    def exchange(self, messages: Sequence[bytes]) -> Iterator[Notice]:
+    def exchange(self, messages: Sequence[bytes], *, endless: bool = False) -> Iterator[Notice]:
         """Send messages, and yield every notice until all of them have been dealt with.
 
         The end is marked by a query sent behind them. After a lost connection all are sent again, so
-        each needs a `message_id`, and an answer may be seen twice.
+        each needs a `message_id`, and an answer may be seen twice. With `endless` there is no such
+        query, and the caller stops when it has its answer: that of a side service can come behind it.
         """
         marker = ClockQuery(message_id=new_message_id())
         position, sent_at, heard_at = None, None, time.monotonic()
@@ -78,7 +79,7 @@ class Line:
             try:
                 position = self.last_position() if position is None else position
                 if sent_at is None or self._seems_lost(max(sent_at, heard_at)):
-                    self.send([*messages, marker.to_json()])
+                    self.send(messages if endless else [*messages, marker.to_json()])
                     sent_at = time.monotonic()
                 arrived = self.read(position)
             except (redis.ConnectionError, redis.TimeoutError) as error:
@@ -90,7 +91,8 @@ class Line:
             for position, notice in arrived:  # noqa: B007 (the position is kept for the next read)
                 if isinstance(notice, ClockAnswer) and notice.message_id == marker.message_id:
                     return
-                heard_at = time.monotonic()
+                if not endless:  # or other business would keep a lost answer from ever timing out
+                    heard_at = time.monotonic()
                 yield notice
             if time.monotonic() - heard_at > self._timeout:
                 raise DepositoryError(f"The depository did not respond in {self._timeout:g} s: {trouble}")
@@ -102,7 +104,7 @@ class Line:
         """The pages of a query's answer."""
         query = query.model_copy(update={"message_id": new_message_id()})
         pages: list[N] = []
-        for notice in self.exchange([query.to_json()]):
+        for notice in self.exchange([query.to_json()], endless=True):
             if notice.message_id != query.message_id:
                 continue
             if isinstance(notice, Result) and not notice.done:

@@ -4,7 +4,7 @@ from stdnum import lei
 
 from bookentry_contracts.identifiers import is_reserved, isin_fault
 from bookentry_contracts.participants import Applicant, CashRoute, Category, Details, Participant
-from bookentry_contracts.reference import Security, SecurityKind
+from bookentry_contracts.reference import Issue, Security, SecurityKind
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_reference.directory import Directory
 
@@ -64,7 +64,7 @@ def admitted(applicant: Applicant, directory: Directory) -> Participant:
     return Participant(**fields, cash_account=accounts.get(bank, bank) if bank else applicant.code)
 
 
-def check_security(security: Security, directory: Directory) -> Refusal | None:
+def check_security(security: Issue, directory: Directory) -> Refusal | None:
     if fault := isin_fault(security.isin):
         return refuse("B-ID-5", "isin", security.isin, f"is not an ISIN: {fault}")
     if security.isin in directory.securities:
@@ -75,6 +75,19 @@ def check_security(security: Security, directory: Directory) -> Refusal | None:
         return refuse(None, "maturity", security.maturity, "is not after the issue date")
     if security.kind is SecurityKind.FIXED and security.rate is None:
         return Refusal(field="rate", reason="rate is missing: a fixed-rate bond needs one")
+    if bool(security.currency) != bool(security.issue_fx_rate) or (
+        security.currency and security.kind is not SecurityKind.PARAMETRIC
+    ):
+        return Refusal(
+            field="currency", reason="currency and issue_fx_rate go together, on a parametric bond"
+        )
+    if not security.strip_lot or security.redemption_price == 0:
+        field = "redemption_price" if security.strip_lot else "foreign_lot"
+        return refuse(None, field, getattr(security, field), "is not positive")
     if security.lot == 0:
         return refuse("B-ID-7", "lot", security.lot, "is not positive")
     return None
+
+
+def registered(issue: Issue) -> Security:
+    return Security(**{name: getattr(issue, name) for name in Issue.model_fields})

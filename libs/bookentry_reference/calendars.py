@@ -57,6 +57,9 @@ class Calendar:
     def next_business_day(self, after: date) -> date:
         return _first(self.is_business_day, after, ONE_DAY)
 
+    def previous_operating_day(self, before: date) -> date:
+        return _first(self.is_operating_day, before, -ONE_DAY)
+
     def previous_business_day(self, before: date) -> date:
         return _first(self.is_business_day, before, -ONE_DAY)
 

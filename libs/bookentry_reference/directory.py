@@ -7,8 +7,9 @@ from typing import Annotated, assert_never
 from pydantic import Field
 
 from bookentry_contracts.events import CalendarChanged, ParametersChanged, ParticipantChanged, SecurityChanged
+from bookentry_contracts.identifiers import subsidiary_of
 from bookentry_contracts.participants import Participant
-from bookentry_contracts.reference import CalendarDay, Parameters, Security
+from bookentry_contracts.reference import CalendarDay, Derived, Parameters, Security
 from bookentry_reference.calendars import Calendar
 
 Change = ParticipantChanged | SecurityChanged | CalendarChanged | ParametersChanged
@@ -21,6 +22,8 @@ class Directory:
     def __init__(self, latest: MutableMapping[str, Change]) -> None:
         self.participants: dict[str, Participant] = {}
         self.securities: dict[str, Security] = {}
+        self.derived_isins: dict[Derived, str] = {}
+        self._parents: dict[str, str] = {}
         self.parameters = Parameters()
         self._calendar_days: dict[date, CalendarDay] = {}
         self.calendar = Calendar(self._calendar_days)
@@ -28,16 +31,39 @@ class Directory:
         for change in latest.values():
             self._take(change)
 
+    def owner(self, code: str) -> str:
+        """A subsidiary's parent; for any other code, that code."""
+        return self._parents.get(code, code)
+
+    def party(self, code: str) -> Participant | None:
+        """The participant, or a subsidiary's parent. Every participant has a subsidiary without asking."""
+        return self.participants.get(self._parents.get(code, code))
+
+    def coupon(self, bond: str, period: int) -> str:
+        return self.derived_isins[Derived(bond=bond, period=period, part="coupon")]
+
+    def body(self, bond: str, period: int) -> str:
+        return self.derived_isins[Derived(bond=bond, period=period, part="body")]
+
+    def add_participant(self, participant: Participant) -> None:
+        self.participants[participant.code] = participant
+        self._parents[subsidiary_of(participant.code)] = participant.code
+
+    def add_security(self, security: Security) -> None:
+        self.securities[security.isin] = security
+        if security.derived:
+            self.derived_isins[security.derived] = security.isin
+
     def apply(self, change: Change) -> None:
         self._latest[self._take(change)] = change
 
     def _take(self, change: Change) -> str:
         match change:
             case ParticipantChanged(participant=participant):
-                self.participants[participant.code] = participant
+                self.add_participant(participant)
                 return f"participant/{participant.code}"
             case SecurityChanged(security=security):
-                self.securities[security.isin] = security
+                self.add_security(security)
                 return f"security/{security.isin}"
             case CalendarChanged(day=day):
                 self._calendar_days[day.day] = day

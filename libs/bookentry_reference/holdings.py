@@ -9,6 +9,7 @@ from bookentry_contracts.identifiers import (
     PLEDGED_INSIDE,
     PLEDGED_OUTSIDE,
     account_fault,
+    is_subsidiary,
     isin_fault,
     split_account,
 )
@@ -28,6 +29,8 @@ def check_account(
     approved = directory.parameters.approved_account_types
     if account.type in BASE_TYPES or account.type in approved:
         return None
+    if is_subsidiary(holder):
+        return refuse("B-STR-2", field, number, "is not a base account, and a subsidiary has no others")
     if account.type in CLIENT_REPO_TYPES or account.type == FUTURES_DELIVERY_TYPE:
         fault = f"is of type {account.type}, which only code 22 may name"
         return None if internal else refuse("B-ACC-2", field, number, fault)
@@ -57,6 +60,6 @@ def check_holding(account: str, isin: str, nominal: Decimal, directory: Director
     holder = split_account(account).holder
     if refusal := check_account("account", account, holder, directory, internal=True):
         return refusal
-    if holder not in directory.participants:
+    if directory.party(holder) is None:
         return refuse("B-VAL-3", "account", account, f"belongs to {holder}, which is not a participant")
     return check_isin("isin", isin, directory) or check_lot("nominal", nominal, isin, directory)

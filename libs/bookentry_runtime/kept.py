@@ -138,6 +138,14 @@ class Archive(Generic[V]):
             self.preload([key])
         return self._fetched[key]
 
+    def starting_with(self, prefix: str) -> list[V]:
+        """In order of key."""
+        table = table_of(self._model)
+        rows = self._store.read(select(table).where(table.c.key >= prefix, table.c.key < prefix + "\x7f"))
+        found = {key: self._codec.validate_json(body) for key, body in rows}
+        found |= {key: value for key, value in self._changed.items() if key.startswith(prefix)}
+        return [found[key] for key in sorted(found)]
+
     def __setitem__(self, key: str, value: V, /) -> None:
         self._changed[key] = value
 

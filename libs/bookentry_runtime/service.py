@@ -4,7 +4,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args
 
+from bookentry_contracts import streams
 from bookentry_contracts.events import Event
+from bookentry_contracts.requests import Checkpoint, Reached
 from bookentry_reference.directory import Change, Directory, StoredChange
 from bookentry_runtime.kept import documents
 from bookentry_runtime.outbox import Outbox
@@ -30,6 +32,7 @@ class Service:
     feeds: tuple[str, ...] = ()
     #: The stream that its own events go to.
     output: str | None = None
+    further_outputs: tuple[str, ...] = ()
     #: With a set here, every event it reads is passed on to `output` first, except those in the set.
     relays_all_but: ClassVar[frozenset[type[Event]] | None] = None
 
@@ -68,3 +71,16 @@ class Service:
 
     async def prepare_redis(self, redis: "Redis", *, reconnected: bool) -> None:
         """Bring Redis in line with what was committed, before it is published."""
+
+
+class SideService(Service):
+    """Reads settlement's events, and sends back what is to be posted."""
+
+    feeds = (streams.SETTLED,)
+
+    def __init__(self, store: Store, outbox: Outbox, settings: Any) -> None:
+        super().__init__(store, outbox, settings)
+        self.on(
+            Checkpoint,
+            lambda event: self.emit(Reached(at=event.at, service=self.name, checkpoint=event.number)),
+        )

@@ -118,8 +118,8 @@ class Session:
         if await self._server_run() != self._run_id:
             raise RedisChangedError("it has restarted")
         await self._announce_positions()
-        if self._service.output:
-            await self._publisher.tend(self._service.output)
+        for output in filter(None, (self._service.output, *self._service.further_outputs)):
+            await self._publisher.tend(output)
         await self._subscribe()
         self._tended_at = time.monotonic()
 

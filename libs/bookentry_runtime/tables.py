@@ -1,8 +1,13 @@
 """The tables that every service's store has."""
 
-from sqlalchemy import BigInteger, LargeBinary
+from typing import Any
+
+from sqlalchemy import BigInteger, LargeBinary, String
 from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
+
+#: Keys sort byte by byte in both databases.
+KEY: Any = String().with_variant(String(collation="C"), "postgresql")
 
 
 class Document(SQLModel):
@@ -10,7 +15,7 @@ class Document(SQLModel):
 
     __table_args__ = ({"sqlite_with_rowid": False},)
 
-    key: str = Field(primary_key=True)
+    key: str = Field(primary_key=True, sa_type=KEY)
     body: str
 
 

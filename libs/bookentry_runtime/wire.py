@@ -4,12 +4,12 @@ With the name in front, a service can pass on or skip an event without parsing i
 these lines, so a released event keeps its name and stays readable.
 """
 
-from bookentry_contracts import events
+from bookentry_contracts import events, requests
 from bookentry_contracts.events import Event
 
 EVENTS: dict[bytes, type[Event]] = {
     name.encode(): kind
-    for name, kind in vars(events).items()
+    for name, kind in (vars(events) | vars(requests)).items()
     if isinstance(kind, type) and issubclass(kind, Event)
 }
 _PREFIXES = {kind: name + b" " for name, kind in EVENTS.items()}

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Literal
 from zoneinfo import ZoneInfo
 
 from bookentry_contracts import streams
-from bookentry_contracts.events import ParametersChanged
+from bookentry_contracts.commands import OpenWithout
+from bookentry_contracts.events import Commanded, Event, ParametersChanged
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import Day
@@ -22,6 +23,7 @@ from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Fields, Service
 from bookentry_runtime.settings import RulesSettings, Settings
 from bookentry_runtime.store import Store
+from bookentry_runtime.wire import write_event
 
 if TYPE_CHECKING:
     from redis.asyncio import Redis
@@ -52,6 +54,7 @@ class Intake(Service):
     settings_type = IntakeSettings
     revisions = Path(__file__).parent / "migrations"
     output = streams.ORDERED
+    further_outputs = (streams.URGENT,)
 
     def __init__(self, store: Store, outbox: Outbox, settings: IntakeSettings) -> None:
         super().__init__(store, outbox, settings)
@@ -68,6 +71,10 @@ class Intake(Service):
         self._desk = Desk(office, single(store, "counter", Counter), self._seen, self.emit)
         if settings.rules != self.directory.parameters:
             office.change(ParametersChanged(at=reading.now, parameters=settings.rules))
+
+    def emit(self, event: Event) -> None:
+        urgent = type(event) is Commanded and isinstance(event.command, OpenWithout)
+        self.outbox.send(streams.URGENT if urgent else streams.ORDERED, write_event(event))
 
     def mailboxes(self) -> Collection[str]:
         return [streams.COMMANDS, *map(streams.intake, self.directory.participants)]

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from bookentry_contracts.events import Accepted, Event
-from bookentry_contracts.instructions import AMENDABLE, Instruction
+from bookentry_contracts.instructions import AMENDABLE, FreeTransfer, Instruction
 from bookentry_contracts.instructions.shapes import Amending, Dated, Ending
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.streams import OPERATOR
@@ -38,7 +38,7 @@ class Clerk:
 
     def examine(self, origin: str, instruction: Instruction, envelope: Envelope) -> Sound | Refusal:
         """This changes nothing."""
-        if origin not in (OPERATOR, instruction.sender):
+        if origin not in (OPERATOR, self.directory.owner(instruction.sender)):
             return refuse("B-VAL-2", "sender", instruction.sender, f"cannot send on the stream of {origin}")
         original = find_original(instruction, self.used)
         if refusal := check_original(instruction, original):
@@ -54,7 +54,11 @@ class Clerk:
             self.clock.set_alarm(datetime.combine(instruction.value_date, instruction.value_time))
         if isinstance(instruction, Ending) and instruction.end_date and instruction.end_time is not None:
             self.clock.set_alarm(datetime.combine(instruction.end_date, instruction.end_time))
-        needed_later = instruction.code in AMENDABLE or funds_futures_account(instruction)
+        needed_later = (
+            instruction.code in AMENDABLE
+            or funds_futures_account(instruction)
+            or (isinstance(instruction, FreeTransfer) and instruction.strips)
+        )
         self.used[number_key(instruction.sender, receipt.day.year, instruction.number)] = Used(
             stamp["id"],
             instruction.code,

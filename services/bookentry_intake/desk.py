@@ -187,7 +187,7 @@ class Desk:
         at, origin, name = self._clock.now, stamp["origin"], claims.command or claims.query
         if name not in (None, "submit"):
             return self._emit(events.Declined(at=at, command=name, refusal=refusal, **stamp))
-        owner = origin if origin != OPERATOR else claims.sender
+        owner = origin if origin != OPERATOR else self._directory.owner(claims.sender or "")
         return self._emit(
             events.Rejected(
                 at=at,

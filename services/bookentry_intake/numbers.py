@@ -6,8 +6,6 @@ from datetime import date
 from bookentry_contracts.codes import Priority, TransactionCode
 from bookentry_contracts.instructions import Instruction
 
-SYSTEM_NUMBERS = range(90_000, 100_000)
-
 
 @dataclass(frozen=True, slots=True)
 class Used:

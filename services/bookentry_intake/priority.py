@@ -15,6 +15,6 @@ def priority_of(instruction: Instruction, flagged: Priority | None, directory: D
     best = min(own, flagged or own)
     counterparty = instruction.counterparty if isinstance(instruction, Bilateral) else instruction.sender
     for code in (instruction.sender, counterparty):
-        if party := directory.participants.get(code or ""):
+        if party := directory.party(code or ""):
             best = min(best, _BY_ROLE.get(party.role, best))
     return best

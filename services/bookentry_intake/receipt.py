@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bookentry_contracts.codes import Phase, Priority
 from bookentry_contracts.events import Link
 from bookentry_contracts.instructions import Instruction
-from bookentry_contracts.instructions.shapes import Bilateral, Citing
+from bookentry_contracts.instructions.shapes import Citing
 from bookentry_contracts.participants import Participant
 from bookentry_intake.clock import Clock
 from bookentry_intake.numbers import Used, number_key
@@ -41,11 +41,8 @@ class Receipt:
 
     def parties(self, instruction: Instruction) -> list[tuple[str, Participant]]:
         """The sender and any counterparty, each with the field that names it."""
-        participants = self.directory.participants
-        parties = [("sender", participants[instruction.sender])]
-        if isinstance(instruction, Bilateral) and instruction.counterparty:
-            parties.append(("counterparty", participants[instruction.counterparty]))
-        return parties
+        named = [("sender", instruction.sender), ("counterparty", getattr(instruction, "counterparty", None))]
+        return [(field, party) for field, code in named if code and (party := self.directory.party(code))]
 
 
 def find_original(instruction: Instruction, used: History[Used]) -> Used | None:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from bookentry_contracts import events
 from bookentry_contracts.codes import Phase, Status
 from bookentry_contracts.events import Accepted
+from bookentry_contracts.identifiers import subsidiary_of
 from bookentry_contracts.instructions import AMENDABLE, Cancellation
 from bookentry_contracts.instructions.shapes import Bilateral
 from bookentry_contracts.participants import Standing
@@ -35,7 +36,7 @@ class Matcher:
             self._pool.add(self._unmatched[half_id])
 
     def accept(self, accepted: Accepted) -> None:
-        if isinstance(accepted.instruction, Bilateral):
+        if isinstance(accepted.instruction, Bilateral) and accepted.instruction.needs_match:
             self._take_half(accepted)
         elif isinstance(accepted.instruction, Cancellation):
             self._cancel(accepted)
@@ -55,7 +56,11 @@ class Matcher:
     def change_standing(self, event: events.StandingChanged) -> None:
         """B-MEM-5: a blocked participant's unmatched instructions are cancelled."""
         if event.standing is not Standing.ACTIVE:
-            own = [half for half in self._unmatched.values() if half.parties[0] == event.participant]
+            own = [
+                half
+                for half in self._unmatched.values()
+                if half.parties[0] in (event.participant, subsidiary_of(event.participant))
+            ]
             for half in sorted(own, key=lambda half: half.id):
                 self._withdraw(event.at, half, Status.CANCELLED, "B-MEM-5", f"its sender is {event.standing}")
 

@@ -11,9 +11,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from bookentry_contracts.codes import Beneficiary, Direction, Side
-from bookentry_contracts.events import Difference
 from bookentry_contracts.instructions.shapes import Amending, Bilateral
 from bookentry_contracts.reference import Parameters
+from bookentry_contracts.transactions import Difference
 
 CASH_FIELDS = frozenset({"amount", "end_amount", "swap_amount", "interest_amount"})
 TIME_FIELDS = frozenset({"value_time", "end_time"})

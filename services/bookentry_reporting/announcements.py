@@ -7,6 +7,7 @@ from datetime import datetime
 from bookentry_contracts import events, streams
 from bookentry_contracts.notices import Alert, AuctionNotice, BaseNotice, MembershipNotice, Statistics
 from bookentry_contracts.participants import Standing
+from bookentry_contracts.requests import Notify
 from bookentry_contracts.streams import OPERATOR
 from bookentry_reference.directory import Directory
 from bookentry_reporting.post import Post
@@ -21,6 +22,12 @@ class Announcements:
     def to_all(self, notice: BaseNotice) -> None:
         for reader in (*sorted(self.directory.participants), OPERATOR):
             self.post.send(reader, notice)
+
+    def deliver(self, event: Notify) -> None:
+        if event.reader:
+            self.post.send(event.reader, event.notice)
+        else:
+            self.to_all(event.notice)
 
     def auction_announced(self, event: events.AuctionAnnounced) -> None:
         self.to_all(AuctionNotice(stage="announced", **event.__dict__))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from bookentry_contracts import notices, queries, streams
 from bookentry_contracts.codes import Phase
 from bookentry_contracts.events import Asked, PhaseBegan
+from bookentry_contracts.identifiers import subsidiary_of
 from bookentry_contracts.queries import PAGE
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.contracts import Contracts
@@ -40,6 +41,8 @@ class Answers:
     post: Post
 
     def answer(self, asked: Asked) -> None:
+        if type(asked.query) not in _ANSWERERS:  # another service answers it
+            return
         query, heading = asked.query, {"at": asked.at, "message_id": asked.message_id}
         about = query.participant if asked.origin == streams.OPERATOR else asked.origin
         for notice in list(_ANSWERERS[type(query)](self, query, about, heading)):
@@ -74,7 +77,11 @@ def _balances(
     desk: Answers, _: queries.BalancesQuery, about: str | None, heading: Heading
 ) -> Iterator[notices.BaseNotice]:
     held = desk.balances.by_holder()
-    entries = held.get(about, []) if about else list(chain.from_iterable(held[code] for code in sorted(held)))
+    entries = (
+        [*held.get(about, []), *held.get(subsidiary_of(about), [])]
+        if about
+        else list(chain.from_iterable(held[code] for code in sorted(held)))
+    )
     for page, last in _pages(entries):
         yield notices.BalancesAnswer(**heading, balances=page, last_page=last)
 
@@ -105,7 +112,7 @@ def _resend(
     stream, found = streams.notices(about or streams.OPERATOR), 0
     for position, line in islice(desk.post.sent(stream, query.after), query.limit):
         found += 1
-        if not line.startswith(_ANSWERS):
+        if not (line.startswith(_ANSWERS) or b'"lines":' in line):
             yield notices.Resent(**heading, position=position, notice=json.loads(line))
     reason = (
         f"notices up to {query.after + found} have been sent again" if found else "there are no later notices"

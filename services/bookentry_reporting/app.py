@@ -1,11 +1,12 @@
 """Reporting's wiring."""
 
+import time
 from decimal import Decimal
 from pathlib import Path
 
 from pydantic import Field
 
-from bookentry_contracts import events, streams
+from bookentry_contracts import events, requests, streams
 from bookentry_contracts.agreements import Contract
 from bookentry_contracts.reference import Timetable
 from bookentry_reporting import tables
@@ -14,6 +15,7 @@ from bookentry_reporting.answers import Answers, Today
 from bookentry_reporting.audit_trail import AuditTrail
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.contracts import Contracts
+from bookentry_reporting.opening_watch import OpeningWatch, Wait
 from bookentry_reporting.overview.figures import Fail
 from bookentry_reporting.post import Post
 from bookentry_reporting.register import Register
@@ -31,6 +33,8 @@ from bookentry_runtime.store import Store
 class ReportingSettings(Settings):
     #: How many of its latest notices a stream keeps in Redis. Older ones are sent again on request.
     notices_kept: int = Field(default=50_000, ge=100)
+    #: How long the opening may wait for a side service before the operator is alerted.
+    opening_alert_seconds: float = Field(default=15, gt=0)
 
 
 class Reporting(Service):
@@ -42,14 +46,20 @@ class Reporting(Service):
     def __init__(self, store: Store, outbox: Outbox, settings: ReportingSettings) -> None:
         super().__init__(store, outbox, settings)
         self._notices_kept = settings.notices_kept
-        post = Post(outbox.send, outbox.position, outbox.sent, Archive(store, tables.Answers, str))
+        post = Post(
+            outbox.send,
+            outbox.position,
+            outbox.sent,
+            Archive(store, tables.Answers, str),
+            self.directory.owner,
+        )
         register = Register(store)
         today = single(store, "today", Today)
         balances = Balances(documents(store, tables.Holdings, str, Decimal))
         statements = Statements(
             documents(store, tables.Activity, str, Activity), balances, self.directory, post
         )
-        statuses = Statuses(register, post, statements)
+        statuses = Statuses(self.directory, register, post, statements)
         trail = AuditTrail(
             documents(store, tables.Undecided, int, events.Commanded), store.appender(tables.Commands), post
         )
@@ -80,7 +90,7 @@ class Reporting(Service):
             tallies.settled,
             lambda e: balances.apply(e.transaction.movements),
         )
-        self.on(events.Posted, lambda e: statements.tell_posting(e.at, e.reason, e.movements))
+        self.on(events.Posted, statements.posted)
         self.on(events.Posted, lambda e: balances.apply(e.movements))
         self.on(events.ShortfallsProjected, lambda e: tell_shortfalls(e, self.directory, post))
         self.on(events.StatementsDue, statements.send, lambda e: public.statistics(tallies.close_day(e)))
@@ -89,6 +99,12 @@ class Reporting(Service):
         self.on(events.AuctionEnded, public.auction_ended)
         self.on(events.StandingChanged, public.standing_changed)
         self.on(events.Departed, public.departed)
+        self._watch = OpeningWatch(
+            single(store, "wait", Wait), settings.opening_alert_seconds, time.monotonic, public.alerted
+        )
+        self.on(requests.Checkpoint, self._watch.began)
+        self.on(requests.Opened, self._watch.ended)
+        self.on(requests.Notify, public.deliver)
         self.on(events.Alerted, public.alerted)
         self.on(events.PhaseBegan, today.begin, tallies.phase_began)
         self.on(events.Entered, trail.entered)
@@ -97,6 +113,10 @@ class Reporting(Service):
         self.on(events.Declined, trail.declined)
         self.on(events.Repeated, statements.answer_again)
         self.on(events.Asked, Answers(register.search, balances, contracts, today, post).answer)
+
+    def tick(self) -> None:
+        if not self.directory.parameters.lockstep:
+            self._watch.look()
 
     def notices_kept(self, stream: str) -> int:
         return self._notices_kept

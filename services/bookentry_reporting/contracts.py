@@ -12,7 +12,7 @@ from bookentry_reference.directory import Directory
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.post import Post
 from bookentry_reporting.records import Records
-from bookentry_reporting.views import entries_of
+from bookentry_reporting.views import entries_by_party
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Contracts:
 
     def _view(self, contract: Contract, party: Party) -> ContractView:
         own, payment = party.participant, contract.payment
-        closing = entries_of(own, contract.returns)
+        closing = tuple(entries_by_party(contract.returns, self.directory.securities).get(own, ()))
         if payment and payment.amount:
             signed = payment.amount if payment.payee == own else -payment.amount
             closing += (

@@ -85,7 +85,8 @@ def _notices(connection: Connection, participant: str, out: Path) -> None:
             file.write(line + b"\n")
             if line.startswith(_STATEMENT):
                 page = Statement.model_validate_json(line)
-                statements[page.day] = [*statements[page.day], page] if page.page > 1 else [page]
+                key = (page.day, page.participant)
+                statements[key] = [*statements[key], page] if page.page > 1 else [page]
     header = ["day", "part", "account", "asset", "quantity", "blocked", "at", "transaction", "code", "number"]
     header += ["reference", "counterparty", "status", "reason"]
     rows = (

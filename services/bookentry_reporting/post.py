@@ -16,9 +16,11 @@ class Post:
     position: Callable[[str], int]
     sent: Callable[[str, int], Iterator[tuple[int, bytes]]]
     first_answers: History[str]
+    #: A subsidiary's notices go to its parent.
+    owner: Callable[[str], str]
 
     def send(self, reader: str, notice: BaseNotice) -> None:
-        self.send_line(streams.notices(reader), notice.to_json())
+        self.send_line(streams.notices(self.owner(reader)), notice.to_json())
 
     def remember(self, input_id: int, notice: BaseNotice) -> None:
         if notice.message_id:

@@ -4,7 +4,7 @@ It is folded from the notices that the participant was sent during the day, so i
 them, and settling a trade stores nothing extra for it.
 """
 
-from collections.abc import Collection, Iterable, Iterator, MutableMapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import chain, islice
@@ -12,9 +12,11 @@ from typing import Any
 
 from bookentry_contracts import streams
 from bookentry_contracts.codes import Status
-from bookentry_contracts.events import Repeated, StatementsDue
+from bookentry_contracts.events import Posted, Repeated, StatementsDue
+from bookentry_contracts.identifiers import is_subsidiary, split_account, subsidiary_of
 from bookentry_contracts.notices import (
     Entry,
+    IncomeNotice,
     PostingNotice,
     Progress,
     Statement,
@@ -22,12 +24,11 @@ from bookentry_contracts.notices import (
     read_notice,
 )
 from bookentry_contracts.queries import PAGE
-from bookentry_contracts.transactions import Movement
-from bookentry_contracts.values import ZERO
+from bookentry_contracts.values import EURO, ZERO
 from bookentry_reference.directory import Directory
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.post import Post
-from bookentry_reporting.views import entries_of, participants_in
+from bookentry_reporting.views import entries_by_party
 
 _SOURCES = (b'{"type":"status"', b'{"type":"leg"', b'{"type":"posting"')
 Item = tuple[str, Entry | StatementLine]
@@ -39,6 +40,7 @@ class Activity:
     since: int
     #: Whether anything has happened since its last statement.
     changed: bool = True
+    subsidiary: bool = False
     #: The numbers of notices that only answered a repeated message again.
     repeats: list[int] = field(default_factory=list)
 
@@ -50,27 +52,44 @@ class Statements:
     directory: Directory
     post: Post
 
-    def note(self, participant: str) -> None:
-        """Call before sending a notice that belongs in the statement."""
+    def note(self, party: str) -> None:
+        """Call before sending a notice that belongs in the statement of a participant or a subsidiary."""
+        participant = self.directory.owner(party)
         activity = self.activity.get(participant)
-        if activity is None:
-            self.activity[participant] = Activity(self.post.position(streams.notices(participant)))
-        elif not activity.changed:
-            activity.changed = True
-            self.activity[participant] = activity
+        if activity and activity.changed and (party == participant or activity.subsidiary):
+            return
+        activity = activity or Activity(self.post.position(streams.notices(participant)))
+        activity.changed, activity.subsidiary = True, activity.subsidiary or party != participant
+        self.activity[participant] = activity
 
     def answer_again(self, event: Repeated) -> None:
         if _has_entries(self.post.repeat(event)) and (activity := self.activity.get(event.origin)):
             activity.repeats.append(self.post.position(streams.notices(event.origin)))
             self.activity[event.origin] = activity
 
-    def tell_posting(
-        self, at: datetime, reason: str, movements: Sequence[Movement], but: Collection[str] = ()
-    ) -> None:
-        for participant in sorted(participants_in(movements).difference(but)):
-            self.note(participant)
+    def tell_posting(self, at: datetime, reason: str, entries: Mapping[str, Sequence[Entry]]) -> None:
+        for party, own in sorted(entries.items()):
+            # A subsidiary's cash is its parent's, who would otherwise be told of it twice.
+            own = (
+                own
+                if self.directory.owner(party) == party
+                else [entry for entry in own if entry.asset != EURO]
+            )
+            for start in range(0, len(own), PAGE):
+                self.note(party)
+                self.post.send(
+                    party, PostingNotice(at=at, reason=reason, entries=tuple(own[start : start + PAGE]))
+                )
+
+    def posted(self, event: Posted) -> None:
+        self.tell_posting(
+            event.at, event.reason, entries_by_party(event.movements, self.directory.securities)
+        )
+        for line in event.lines or ():
+            assert event.income
             self.post.send(
-                participant, PostingNotice(at=at, reason=reason, entries=entries_of(participant, movements))
+                split_account(line.account).holder,
+                IncomeNotice.about(event.at, "confirmed", event.income, line),
             )
 
     def send(self, due: StatementsDue) -> None:
@@ -79,19 +98,28 @@ class Statements:
         for participant in sorted(self.directory.participants):
             activity = self.activity.get(participant)
             if due.stage == "final_cycle" or (activity and activity.changed):
-                items = self._items(participant, activity, held.get(participant, [])) if activity else ()
-                self._send_pages(participant, due, items)
-            if activity and due.stage == "close":
-                del self.activity[participant]
-            elif activity:
+                self._send_pages(
+                    participant, due, self._items(participant, activity, held) if activity else ()
+                )
+            if activity is None:
+                continue
+            if due.stage == "final_cycle":
                 activity.changed = False
                 self.activity[participant] = activity
+                continue
+            if activity.subsidiary:
+                self._send_pages(
+                    subsidiary_of(participant), due, self._items(subsidiary_of(participant), activity, held)
+                )
+            del self.activity[participant]
 
-    def _items(self, participant: str, activity: Activity, held: list[Entry]) -> Iterator[Item]:
+    def _items(self, participant: str, activity: Activity, held: Mapping[str, list[Entry]]) -> Iterator[Item]:
         moved: set[tuple[str, str]] = set()
         unsettled: dict[str | None, Progress] = {}
         repeats = set(activity.repeats)
-        for position, line in self.post.sent(streams.notices(participant), activity.since):
+        for position, line in self.post.sent(
+            streams.notices(self.directory.owner(participant)), activity.since
+        ):
             if position in repeats or not _has_entries(line):
                 continue
             notice = read_notice(line)
@@ -101,12 +129,16 @@ class Statements:
                 if notice.status is not Status.SETTLED:
                     unsettled[notice.transaction] = notice
                     continue
-            for movement in _lines(notice):
+            for movement in _lines(notice, participant):
                 moved.add((movement.account, movement.asset))
                 yield "movements", movement
-        left = chain.from_iterable(_lines(n) for n in unsettled.values() if n.status is not Status.FUTURE)
+        left = chain.from_iterable(
+            _lines(n, participant) for n in unsettled.values() if n.status is not Status.FUTURE
+        )
         yield from (("unsettled", line) for line in sorted(left, key=lambda line: line.account))
-        yield from (("balances", entry) for entry in _balances_of_moved_accounts(moved, held))
+        yield from (
+            ("balances", entry) for entry in _balances_of_moved_accounts(moved, held.get(participant, []))
+        )
 
     def _send_pages(self, participant: str, due: StatementsDue, items: Iterable[Item]) -> None:
         remaining, number = iter(items), 1
@@ -117,7 +149,9 @@ class Statements:
             for part, item in page:
                 parts.setdefault(part, []).append(item)
             heading: dict[str, Any] = {"at": due.at, "day": due.at.date(), "stage": due.stage, "page": number}
-            self.post.send(participant, Statement(**heading, last_page=not following, **parts))
+            self.post.send(
+                participant, Statement(participant=participant, **heading, last_page=not following, **parts)
+            )
             if not following:
                 return
             page, number = following, number + 1
@@ -127,12 +161,18 @@ def _has_entries(line: bytes) -> bool:
     return line.startswith(_SOURCES) and b'"entries":' in line
 
 
-def _lines(notice: Progress | PostingNotice) -> Iterator[StatementLine]:
+def _lines(notice: Progress | PostingNotice, party: str) -> Iterator[StatementLine]:
     about: dict[str, Any] = {"at": notice.at, "reason": notice.reason, "status": Status.SETTLED}
     if isinstance(notice, Progress):
         for name in ("status", "transaction", "code", "number", "reference", "counterparty"):
             about[name] = getattr(notice, name)
-    return (StatementLine(**about, **entry.__dict__) for entry in notice.entries or ())
+    for entry in notice.entries or ():
+        if is_subsidiary(party) == (
+            entry.asset != EURO and is_subsidiary(split_account(entry.account).holder)
+        ):
+            yield StatementLine(
+                **about | {name: value for name, value in entry.__dict__.items() if value is not None}
+            )
 
 
 def _balances_of_moved_accounts(moved: set[tuple[str, str]], held: list[Entry]) -> list[Entry]:

@@ -15,10 +15,11 @@ from bookentry_contracts.notices import Allegement, LegNotice, StatusNotice
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.streams import OPERATOR
 from bookentry_contracts.transactions import Party, Shortfall, Transaction
+from bookentry_reference.directory import Directory
 from bookentry_reporting.post import Post
 from bookentry_reporting.records import Record, Records
 from bookentry_reporting.statements import Statements
-from bookentry_reporting.views import entries_of, short_as_seen_by, why_unmatched, with_shortfalls
+from bookentry_reporting.views import entries_by_party, short_as_seen_by, why_unmatched, with_shortfalls
 
 _SETTLED = {
     Procedure.GROSS: "settled gross",
@@ -46,6 +47,7 @@ _ALLEGED = (
 
 @dataclass
 class Statuses:
+    directory: Directory
     records: Records
     post: Post
     statements: Statements
@@ -56,7 +58,7 @@ class Statuses:
         self.records.add(
             Record(
                 id=event.id,
-                owner=instruction.sender,
+                owner=self.directory.owner(instruction.sender),
                 origin=event.origin,
                 message_id=event.message_id,
                 sender=instruction.sender,
@@ -144,6 +146,7 @@ class Statuses:
         procedure: Procedure | None = None,
     ) -> None:
         names = [party.participant for party in transaction.parties]
+        entries = entries_by_party(transaction.movements, self.directory.securities)
         # A linked batch can be short of what belongs to a third party's trade.
         shortfalls = tuple(shortfall for shortfall in shortfalls if shortfall.participant in names)
         for party in transaction.parties:
@@ -157,7 +160,7 @@ class Statuses:
                 "contract": transaction.contract,
                 "procedure": procedure,
                 "short": short or None,
-                "entries": entries_of(party.participant, transaction.movements),
+                "entries": tuple(entries.pop(party.participant, ())),
             }
             if party.instruction:
                 self._tell(
@@ -165,10 +168,13 @@ class Statuses:
                 )
             else:
                 self._tell_leg(party, transaction, at=at, status=status, rule=rule, reason=told, **details)
-        if status is Status.SETTLED:
-            # Such as an issuer paid for an allocation, or a party's settlement bank.
+        if entries and status is Status.SETTLED:
+            # Such as an issuer paid for an allocation, or a party's settlement bank or subsidiary.
+            parents = {self.directory.owner(name) for name in names}
             label = f"{transaction.code.label} {transaction.id} of {' and '.join(names)}"
-            self.statements.tell_posting(at, label, transaction.movements, but=names)
+            self.statements.tell_posting(
+                at, label, {party: own for party, own in entries.items() if party not in parents}
+            )
 
     def _booked(self, instruction: int, at: datetime, transaction: Transaction) -> Record:
         record = self.records.get(instruction)

@@ -79,10 +79,11 @@ class Tallies:
         tally.settled[procedure] = tally.settled.get(procedure, 0) + 1
         tally.value[procedure] = tally.value.get(procedure, ZERO) + value
         for party in transaction.parties:
-            own = self.participants.get(party.participant) or ParticipantTally()
+            code = self.directory.owner(party.participant)
+            own = self.participants.get(code) or ParticipantTally()
             own.settled += 1
             own.value += value
-            self.participants[party.participant] = own
+            self.participants[code] = own
 
     def unsettled(self, event: Unsettled) -> None:
         if event.status is Status.FUTURE:

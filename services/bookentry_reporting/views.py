@@ -1,33 +1,41 @@
 """One participant's view of a transaction: its own accounts and figures, and no one else's (B-REP-1)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from bookentry_contracts.events import Difference
 from bookentry_contracts.notices import Entry, Short
-from bookentry_contracts.transactions import Movement, Shortfall
+from bookentry_contracts.reference import Security
+from bookentry_contracts.transactions import Difference, Movement, Shortfall
 from bookentry_contracts.values import EURO
 
 _CODE_LENGTH = 4
 
 
-def entries_of(participant: str, movements: Iterable[Movement]) -> tuple[Entry, ...]:
-    """A settlement bank also sees what its users move on its cash account."""
-    entries = []
+def entries_by_party(
+    movements: Iterable[Movement], securities: Mapping[str, Security]
+) -> dict[str, list[Entry]]:
+    """A settlement bank, or a parent, also sees what others move on its cash account."""
+    seen: dict[str, list[Entry]] = {}
     for m in movements:
-        if participant in (m.giver, m.source):
-            entries.append(
-                Entry(account=m.source, asset=m.asset, quantity=-m.quantity, blocked=m.source_bucket)
+        derived = security.derived if (security := securities.get(m.asset)) else None
+        for party, account, quantity, bucket in (
+            (m.giver, m.source, -m.quantity, m.source_bucket),
+            (m.taker, m.target, m.quantity, m.target_bucket),
+        ):
+            if party is None:
+                continue
+            entry = Entry(
+                account=account,
+                asset=m.asset,
+                quantity=quantity,
+                blocked=bucket,
+                original_isin=derived and derived.bond,
+                code=m.code,
+                number=m.number,
             )
-        if participant in (m.taker, m.target):
-            entries.append(
-                Entry(account=m.target, asset=m.asset, quantity=m.quantity, blocked=m.target_bucket)
-            )
-    return tuple(entries)
-
-
-def participants_in(movements: Iterable[Movement]) -> set[str]:
-    named = {name for m in movements for name in (m.giver, m.taker, m.source, m.target)}
-    return {name for name in named if name and len(name) == _CODE_LENGTH}
+            seen.setdefault(party, []).append(entry)
+            if account != party and len(account) == _CODE_LENGTH:
+                seen.setdefault(account, []).append(entry)
+    return seen
 
 
 def short_as_seen_by(participant: str | None, shortfalls: Iterable[Shortfall]) -> tuple[Short, ...]:

@@ -7,12 +7,10 @@ or by its BIC if the holder is a settlement bank that does not itself take part.
 from decimal import Decimal
 
 from bookentry_contracts.identifiers import pledge_account, split_account
-from bookentry_contracts.transactions import Movement
+from bookentry_contracts.transactions import ISSUE, Movement
 from bookentry_contracts.values import EURO
 from bookentry_ledger.moves import FREE, Move, Position
 
-#: B-ACC-6: the contra of every creation and deletion of securities.
-ISSUE = "ISSUE"
 #: The contra of cash that enters or leaves the system.
 OUTSIDE = "OUTSIDE"
 #: Net cash passes through here in a cycle, and leaves nothing behind.

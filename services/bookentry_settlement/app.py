@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from bookentry_contracts import events, streams
+from bookentry_contracts import events, requests, streams
 from bookentry_contracts.agreements import Contract
 from bookentry_ledger.journal import Head
 from bookentry_ledger.ledger import Ledger
@@ -18,10 +18,20 @@ from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store, table_of
-from bookentry_settlement import booking, cancellations, departures, powers, tables, timetable
+from bookentry_settlement import (
+    booking,
+    cancellations,
+    checkpoints,
+    departures,
+    income,
+    powers,
+    stripping,
+    tables,
+    timetable,
+)
 from bookentry_settlement.accounts import CONTRA_ACCOUNTS
 from bookentry_settlement.auction.state import Auctions
-from bookentry_settlement.book import Book, Day
+from bookentry_settlement.book import BondLine, Book, Day
 from bookentry_settlement.contract_register import ContractRegister
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.live import Live
@@ -34,6 +44,11 @@ _RULES: dict[type[events.Event], Callable[[Engine, Any], None]] = {
     events.TimeReached: timetable.release_timed,
     events.Commanded: powers.obey,
     events.StandingChanged: departures.change_standing,
+    requests.Reached: checkpoints.reached,
+    requests.CouponRequested: income.take_request,
+    requests.ExchangeRequested: income.take_request,
+    requests.DebitRequested: income.debit,
+    requests.StripPlanned: stripping.take_plan,
 }
 
 
@@ -47,7 +62,7 @@ def _open_ledger(store: Store) -> Ledger:
 class Settlement(Service):
     name = "settlement"
     revisions = Path(__file__).parent / "migrations"
-    feeds = (streams.MATCHED,)
+    feeds = (streams.URGENT, streams.MATCHED, *map(streams.side, streams.SIDE_SERVICES))
     output = streams.SETTLED
     relays_all_but = frozenset(_RULES) - {events.PhaseBegan, events.Commanded, events.StandingChanged}
 
@@ -62,12 +77,20 @@ class Settlement(Service):
             emit=self.emit,
             contracts=ContractRegister(documents(store, tables.Contracts, str, Contract)),
             auctions=single(store, "auctions", Auctions),
+            parked=documents(store, tables.Parked, str, BondLine),
+            system_numbers=documents(store, tables.Numbers, str, int),
         )
         self._engine = Engine(self.book)
         for kind, rule in _RULES.items():
             self.on(kind, partial(self._apply, rule))
 
+    def listens_to(self, feed: str) -> bool:
+        return checkpoints.listens_to(self.book, feed)
+
     def _apply(self, rule: Callable[[Engine, Any], None], event: events.Event) -> None:
         self.book.day.now = max(self.book.day.now, event.at)
         rule(self._engine, event)
         self._engine.take_arrivals()
+        if self.book.parked:
+            income.post_parked(self._engine)
+            self._engine.take_arrivals()

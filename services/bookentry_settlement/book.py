@@ -1,7 +1,7 @@
 """Everything settlement knows: the ledger, the day, live transactions and open contracts."""
 
 from collections import deque
-from collections.abc import Callable, MutableMapping
+from collections.abc import Callable, Iterable, MutableMapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -9,9 +9,11 @@ from decimal import Decimal
 from bookentry_contracts.agreements import Contract
 from bookentry_contracts.codes import Phase, Priority, TransactionCode
 from bookentry_contracts.events import Alerted, Event, Link
+from bookentry_contracts.identifiers import next_system_number
 from bookentry_contracts.instructions import Instruction
+from bookentry_contracts.requests import CouponRequested, ExchangeRequested
 from bookentry_contracts.transactions import Movement, Party, Shortfall, Transaction, transaction_id
-from bookentry_contracts.values import EURO
+from bookentry_contracts.values import EURO, ZERO
 from bookentry_ledger.ledger import Ledger
 from bookentry_reference.directory import Directory
 from bookentry_settlement.accounts import OUTSIDE
@@ -32,6 +34,18 @@ class Day:
     shortfalls: tuple[Shortfall, ...] = ()
     #: Participants whose notice has run out, and whose business is not cleared yet.
     leaving: list[str] = field(default_factory=list)
+    #: The latest checkpoint, the services that have not reached it, and whether the day opens when they have.
+    checkpoint: int = 0
+    awaited: list[str] = field(default_factory=list)
+    opening: bool = False
+
+
+@dataclass
+class BondLine:
+    """The requests of one bond that are not posted yet, and the cash that the first was found to need."""
+
+    requests: list[CouponRequested | ExchangeRequested]
+    needs: Decimal = ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,9 +59,11 @@ class Plan:
     parties: tuple[Party, ...]
     movements: tuple[Movement, ...]
     contract: str | None = None
+    isin: str | None = None
     holds: tuple[Hold, ...] = ()
     opens: Contract | None = None
     terms: Instruction | None = None
+    gross_only: bool = False
 
 
 @dataclass
@@ -61,6 +77,9 @@ class Book:
     emit: Callable[[Event], None]
     contracts: ContractRegister = field(default_factory=lambda: ContractRegister({}))
     auctions: Auctions = field(default_factory=Auctions)
+    parked: MutableMapping[str, BondLine] = field(default_factory=dict)
+    #: The last number in the system's range, by year and participant.
+    system_numbers: MutableMapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         #: Booked or changed, and not yet seen by the engine.
@@ -79,7 +98,7 @@ class Book:
         self.emit(Alerted(at=self.day.now, rule=rule, reason=reason))
 
     def cash_account(self, participant: str | None) -> str:
-        known = self.directory.participants.get(participant or "")
+        known = self.directory.party(participant or "")
         return known.cash_account if known else participant or OUTSIDE
 
     def pay(self, amount: Decimal, payer: str | None, payee: str | None) -> tuple[Movement, ...]:
@@ -90,6 +109,15 @@ class Book:
         return (
             Movement(asset=EURO, quantity=amount, source=source, target=target, giver=payer, taker=payee),
         )
+
+    def numbered(self, generated: Iterable[Movement]) -> list[Movement]:
+        """B-STR-4: each posting that the system generates has a number of its account's holder."""
+        movements = []
+        for movement in generated:
+            key = f"{self.today.year} {movement.giver or movement.taker}"
+            number = self.system_numbers[key] = next_system_number(self.system_numbers.get(key))
+            movements.append(movement.model_copy(update={"number": number}))
+        return movements
 
     def next_id(self, value_date: date) -> str:
         return transaction_id(value_date, self.day.numbers.get(value_date, 0) + 1)
@@ -105,8 +133,17 @@ class Book:
             parties=plan.parties,
             movements=plan.movements,
             contract=plan.contract,
+            isin=plan.isin,
         )
-        live = Live(transaction, number, holds=plan.holds, opens=plan.opens, terms=plan.terms, link=link)
+        live = Live(
+            transaction,
+            number,
+            holds=plan.holds,
+            opens=plan.opens,
+            terms=plan.terms,
+            gross_only=plan.gross_only,
+            link=link,
+        )
         self.live[live.id] = live
         self._index(live)
         self.arrivals.append(live)

@@ -7,10 +7,12 @@ from bookentry_contracts.codes import Status
 from bookentry_contracts.refusals import Refusal
 from bookentry_settlement import cover
 from bookentry_settlement.book import Book, Plan
+from bookentry_settlement.checkpoints import keep_step
 from bookentry_settlement.deposit_accounts import link_of
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.kinds import KINDS
 from bookentry_settlement.kinds.contracts import original_is_gone
+from bookentry_settlement.live import Hold
 
 
 def book_match(engine: Engine, match: events.Matched) -> None:
@@ -22,7 +24,8 @@ def book_match(engine: Engine, match: events.Matched) -> None:
     if late := _too_late(engine, halves, plan):
         _reject(book, late, cover.too_late(book))
         return _lapse_punctual(book, [half for half in halves if half not in late])
-    return kind.booked(book, book.enter(plan, link_of(book, halves)))
+    kind.booked(book, book.enter(plan, link_of(book, halves)))
+    return keep_step(book) if Hold.PLANNING in plan.holds else None
 
 
 def _too_late(engine: Engine, halves: Sequence[events.Accepted], plan: Plan) -> list[events.Accepted]:

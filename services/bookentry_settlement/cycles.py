@@ -15,7 +15,7 @@ from bookentry_settlement.live import Live
 def _candidates(transactions: Iterable[Live]) -> list[Live]:
     """Of several on one contract only the first takes part, since it changes what the others move."""
     taken: dict[str, Live] = {}
-    for live in sorted(transactions, key=lambda live: live.rank):
+    for live in sorted((live for live in transactions if not live.gross_only), key=lambda live: live.rank):
         taken.setdefault(
             f"contract {live.transaction.contract}" if live.transaction.contract else live.id, live
         )

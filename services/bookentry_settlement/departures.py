@@ -1,7 +1,7 @@
 """A participant's exit, once its business is cleared (B-MEM-3, B-MEM-5)."""
 
 from bookentry_contracts.events import Departed, StandingChanged
-from bookentry_contracts.identifiers import OWN_TYPES, account_number, split_account
+from bookentry_contracts.identifiers import OWN_TYPES, account_number, split_account, subsidiary_of
 from bookentry_contracts.participants import Standing
 from bookentry_contracts.transactions import Movement
 from bookentry_settlement.accounts import deliver, holder_of, is_cash
@@ -40,15 +40,21 @@ def _has_open_business(book: Book, code: str) -> bool:
     parties = [live.transaction.parties for live in book.live.values()] + [
         c.parties for c in book.contracts.all()
     ]
-    return any(party.participant == code for each in parties for party in each)
+    return any(book.directory.owner(party.participant) == code for each in parties for party in each)
 
 
 def _holdings_to(book: Book, code: str, successor: str) -> list[Movement]:
     """Clients' holdings keep their type of account, so they stay segregated."""
     movements = []
     for position, quantity in sorted(book.ledger.balances.items()):
-        if not (is_cash(position) or position.bucket) and holder_of(position.account) == code:
+        if (
+            not (is_cash(position) or position.bucket)
+            and book.directory.owner(holder := holder_of(position.account) or "") == code
+        ):
             kind = split_account(position.account).type
-            target = account_number(successor, _LEAVERS_OWN_GO_TO if kind in OWN_TYPES else kind)
+            target = account_number(
+                successor if holder == code else subsidiary_of(successor),
+                _LEAVERS_OWN_GO_TO if kind in OWN_TYPES else kind,
+            )
             movements.append(deliver(position.asset, quantity, position.account, target))
     return movements

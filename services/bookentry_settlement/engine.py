@@ -10,6 +10,7 @@ which wait outside the queue and share its fate.
 import heapq
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from bookentry_contracts.agreements import contract_of_bucket
 from bookentry_contracts.codes import Phase, Procedure, Status
@@ -44,7 +45,7 @@ class Engine:
 
     def take_arrivals(self) -> None:
         """B-SET-6: each is tried, and its retries are finished, before the next is looked at."""
-        while self.book.arrivals:
+        while self.book.arrivals and not self._day.opening:
             live = self.book.arrivals.popleft()
             if live.id not in self.book.live:
                 continue
@@ -150,17 +151,17 @@ class Engine:
     def pending(self) -> list[Live]:
         return self._queue.items()
 
-    def move(self, reference: str, reason: str, movements: Sequence[Movement]) -> Effects:
+    def move(self, reference: str, reason: str, movements: Sequence[Movement], **about: Any) -> Effects:
         """Post outside any transaction and retry; or return what is lacking, and post nothing."""
         lacking = self._ledger.shortfalls(net(map(as_move, movements)))
         if movements and not lacking:
-            self._move(reference, reason, movements)
+            self._move(reference, reason, movements, **about)
             self.retry()
         return lacking
 
-    def _move(self, reference: str, reason: str, movements: Sequence[Movement]) -> None:
+    def _move(self, reference: str, reason: str, movements: Sequence[Movement], **about: Any) -> None:
         effects = self.post([Posting(reference, [as_move(movement) for movement in movements])])
-        self.book.emit(Posted(at=self._day.now, reason=reason, movements=tuple(movements)))
+        self.book.emit(Posted(at=self._day.now, reason=reason, movements=tuple(movements), **about))
         for contract in sorted({contract_of_bucket(position.bucket) or "" for position in effects} - {""}):
             self.reconsider(contract)
 
@@ -223,6 +224,6 @@ class Engine:
                 status=status,
                 rule=rule,
                 reason=reason,
-                shortfalls=live.shortfalls(lacking) if lacking else (),
+                shortfalls=live.shortfalls(lacking, self._ledger.balance) if lacking else (),
             )
         )

@@ -1,7 +1,9 @@
 """A transaction between being booked and reaching a final status."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, time
+from decimal import Decimal
 from enum import Enum
 
 from bookentry_contracts.agreements import Contract
@@ -20,6 +22,7 @@ class Hold(Enum):
     APPROVAL = "approval"
     CONSENT = "consent"
     EXCLUDED = "excluded"
+    PLANNING = "planning"
 
     @property
     def rule_and_reason(self) -> tuple[str, str]:
@@ -29,6 +32,7 @@ class Hold(Enum):
 _HELD = {
     Hold.APPROVAL: ("B-TX-15", "waits for the operator's approval"),
     Hold.CONSENT: ("B-ACC-3", "waits for the operator to record the Athens depository's consent"),
+    Hold.PLANNING: ("B-STR-4", "waits for its postings to be worked out"),
     Hold.EXCLUDED: ("B-SET-7", "is excluded from settlement by the operator"),
 }
 
@@ -47,6 +51,8 @@ class Live:
     opens: Contract | None = None
     #: For a change to a contract, what was instructed.
     terms: Instruction | None = None
+    #: B-STR-6: it takes no part in netting.
+    gross_only: bool = False
     link: Link | None = None
     #: The movements of the rest of its batch, while it is tried on behalf of them all.
     carried: tuple[Movement, ...] = ()
@@ -86,12 +92,16 @@ class Live:
         transaction, failed = self.transaction, self.status is Status.PENDING
         return rank(transaction.priority, transaction.value_date, self.number, failed_before=failed)
 
-    def shortfalls(self, lacking: Effects) -> tuple[Shortfall, ...]:
+    def shortfalls(self, lacking: Effects, balance: Callable[[Position], Decimal]) -> tuple[Shortfall, ...]:
         """Those of these shortfalls that are its own, each with the participant who is short."""
         givers = {move.source: m.giver for move, m in zip(self.moves, self._movements, strict=True)}
         return tuple(
             Shortfall(
-                participant=giver, account=position.account, asset=position.asset, missing=lacking[position]
+                participant=giver,
+                account=position.account,
+                asset=position.asset,
+                missing=lacking[position],
+                held=balance(position),
             )
             for position, _ in self.needs
             if position in lacking and (giver := givers[position])

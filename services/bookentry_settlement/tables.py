@@ -43,3 +43,11 @@ class Issued(Base, Document, table=True):
 
 class Contracts(Base, Document, table=True):
     """The contracts and pledges that are not finished, by id."""
+
+
+class Parked(Base, Document, table=True):
+    """Requests of corporate actions that wait for an issuer's cash, by bond."""
+
+
+class Numbers(Base, Document, table=True):
+    """The last number generated for each participant in each year."""

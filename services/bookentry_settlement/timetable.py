@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 from bookentry_contracts.codes import Phase, Status
 from bookentry_contracts.events import PhaseBegan, ShortfallsProjected, StatementsDue, TimeReached
+from bookentry_settlement import checkpoints
 from bookentry_settlement.auction import holding as auctions
 from bookentry_settlement.cover import project_shortfalls
-from bookentry_settlement.cycles import final_cycle, opening_cycle
+from bookentry_settlement.cycles import final_cycle
 from bookentry_settlement.departures import complete_exits
 from bookentry_settlement.deposit_accounts import surpluses_to_credit
 from bookentry_settlement.engine import Engine
-from bookentry_settlement.kinds.loans import end_if_maturing
+from bookentry_settlement.stripping import cancel_short_requests
 
 
 def release_timed(engine: Engine, _: TimeReached | PhaseBegan) -> None:
@@ -21,6 +22,9 @@ def release_timed(engine: Engine, _: TimeReached | PhaseBegan) -> None:
 
 def begin_phase(engine: Engine, mark: PhaseBegan) -> None:
     release_timed(engine, mark)
+    if mark.phase is Phase.OPEN:
+        checkpoints.begin_opening(engine)
+        return
     if mark.phase is Phase.SPECIAL_HOURS:
         auctions.hold(engine)
     engine.book.day.phase = mark.phase
@@ -28,16 +32,9 @@ def begin_phase(engine: Engine, mark: PhaseBegan) -> None:
         work(engine)
 
 
-def _open(engine: Engine) -> None:
-    book = engine.book
-    book.day.opened = book.today
-    for contract in book.contracts.all():
-        end_if_maturing(book, contract)
-    opening_cycle(engine)
-
-
 def _cut_off(engine: Engine) -> None:
     day = engine.book.day
+    cancel_short_requests(engine)
     day.shortfalls = project_shortfalls(engine)
     if day.shortfalls:
         engine.book.emit(ShortfallsProjected(at=day.now, shortfalls=day.shortfalls))
@@ -69,10 +66,10 @@ def _close(engine: Engine) -> None:
     engine.move("close", "surplus of the day's linked batches", surpluses_to_credit(book))
     complete_exits(engine)
     book.emit(StatementsDue(at=day.now, stage="close"))
+    checkpoints.keep_step(book)
 
 
 _WORK: dict[Phase, Callable[[Engine], None]] = {
-    Phase.OPEN: _open,
     Phase.COVER: _cut_off,
     Phase.BEFORE_AUCTION: auctions.announce,
     Phase.SPECIAL_HOURS: _finish_final_cycle,

@@ -128,7 +128,7 @@ def test_an_overdue_contract_can_be_presented_again(overdue):
     assert (contracts(overdue, B)[0]["state"], len(alerts(overdue, "B-TX-6"))) == ("overdue", 1)
     overdue.command("present_again", sender=A, number=1, value_date=END, expect=False)
     overdue.command("present_again", sender=A, number=1)
-    overdue.command("fund_cash", participant=A, amount=5010)
+    overdue.command("fund_cash", participant=A, amount=5010 + 300)  # and the penalty
     overdue.advance("2026-03-18 08:00")
     assert (legs(overdue, A), position(overdue, A)) == ([("71", "cancelled"), ("71", "settled")], (9000, 0))
 

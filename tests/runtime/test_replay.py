@@ -37,7 +37,7 @@ def test_a_replay_in_one_batch_gives_the_output_of_many_batches_and_restarts(tmp
                 "operator", *(json.dumps(message).encode() for message in messages[start : start + 400])
             )
             first.restart()
-        producers = {worker.service.output: worker.store.connection for worker in first.workers.values()}
+        producers = {feed: worker.store.connection for feed, worker in first.producers().items()}
         for kind in KINDS[1:]:
             original, settings = (
                 first.workers[kind.name],

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from bookentry_contracts import events
 from bookentry_contracts.codes import Phase, Priority, Procedure, TransactionCode
+from bookentry_contracts.reference import Parameters
 from bookentry_ledger.audit import Books, audit
 from bookentry_ledger.journal import Head
 from bookentry_ledger.ledger import Ledger
@@ -28,6 +29,7 @@ class Twin:
         self._head, self._journal, self._numbers = Head(), [], Counter()
         ledger = Ledger({}, CONTRAS, self._head, self._journal.append)
         self.book = Book(ledger, Directory({}), Day(now=now), {}, {}, self._hear)
+        self.book.directory.parameters = Parameters(opening_waits_for=())
         self.engine = Engine(self.book)
 
     def _hear(self, event):

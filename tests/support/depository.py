@@ -14,6 +14,8 @@ from pathlib import Path
 
 from bookentry_contracts import streams
 from bookentry_contracts.identifiers import account_number, greek_isin
+from bookentry_corporate_actions.app import CorporateActions
+from bookentry_fees.app import Fees
 from bookentry_intake.app import Intake
 from bookentry_ledger.moves import Position
 from bookentry_matching.app import Matching
@@ -28,7 +30,7 @@ from bookentry_runtime.worker import Worker
 from bookentry_settlement import records
 from bookentry_settlement.app import Settlement
 
-KINDS = (Intake, Matching, Settlement, Reporting)
+KINDS = (Intake, Matching, Settlement, CorporateActions, Fees, Reporting)
 DAY = "2026-03-10"  # a Tuesday
 A, B, C, ISSUER = "0001", "0007", "0067", "0999"
 BOND, OTHER_BOND = greek_isin("0199001"), greek_isin("0199002")
@@ -59,6 +61,7 @@ def _empty_stores():
 class Depository:
     def __init__(self, data, *, database_url=None, start=DAY, **settings):
         self.data, self.numbers, self.workers = Path(data), {}, {}
+        self.down = set()
         common = {"data": self.data, "database_url": database_url, "instance": "test", "lease_seconds": 60}
         given = {"clock": "manual", "start": start, **settings}
         self.settings = {
@@ -91,15 +94,19 @@ class Depository:
         for worker in self.workers.values():
             worker.close()
 
-    def pump(self, but=()):
-        """Let every service catch up, except those named."""
+    def producers(self):
+        workers = self.workers.values()
+        return {feed: w for w in workers for feed in (w.service.output, *w.service.further_outputs)}
+
+    def pump(self):
+        """Let every service catch up, except those that are `down`."""
         self.workers["intake"].commit()
-        producers = {worker.service.output: worker for worker in self.workers.values()}
+        producers = self.producers()
         moved = True
         while moved:
             moved = False
             for name, worker in self.workers.items():
-                for feed in () if name in but else worker.service.feeds:
+                for feed in () if name in self.down else worker.service.feeds:
                     before, producer = worker.position(feed), producers[feed]
                     if before < producer.outbox.position(feed):
                         for run in stored_runs(producer.store.connection, feed, before):
@@ -123,7 +130,7 @@ class Depository:
     def command(self, command, /, *, expect=True, **fields):
         """Give an operator's command, and return its result, which must be as expected."""
         notices = self.send(streams.OPERATOR, {"command": command, **fields})
-        (result,) = [notice for notice in notices if notice["type"] == "result"]
+        (result,) = [notice for notice in notices if notice["type"] == "result" and notice["command"] == command]
         assert result["done"] is expect, result
         return result
 
@@ -142,7 +149,7 @@ class Depository:
     def instruct(self, sender, code, **fields):
         """Send one instruction on its sender's stream. Returns its (sender, number)."""
         message = self.instruction(sender, code, **fields)
-        self.send(sender, message)
+        self.send(self.book.directory.owner(sender), message)
         return sender, message["number"]
 
     def pair(self, code, one, other, sides="VA", **fields):
@@ -201,7 +208,7 @@ class Depository:
         """The status notices of one (sender, number)."""
         return [
             n
-            for n in self.notices(instruction[0], "status")
+            for n in self.notices(self.book.directory.owner(instruction[0]), "status")
             if (n.get("sender"), n.get("number")) == instruction
         ]
 

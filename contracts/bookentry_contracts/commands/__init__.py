@@ -5,6 +5,14 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from bookentry_contracts.commands.auction import CoverRemainder, Offer, RequestAuction, SetLombardRate
+from bookentry_contracts.commands.charges import (
+    AddCharge,
+    MultiplyPenalty,
+    PenaltyCommand,
+    RecordPayment,
+    SetTariff,
+    WaivePenalty,
+)
 from bookentry_contracts.commands.entry import Submit, SubmitBatch
 from bookentry_contracts.commands.funding import (
     ApplyWithheld,
@@ -17,6 +25,7 @@ from bookentry_contracts.commands.funding import (
     WithdrawCash,
     Withhold,
 )
+from bookentry_contracts.commands.income import AnnounceStrip, FixRate, MakeStrippable, OpenWithout
 from bookentry_contracts.commands.membership import (
     AdmitParticipant,
     AmendParticipant,
@@ -43,14 +52,17 @@ from bookentry_contracts.commands.shapes import (
     HoldingCommand,
     OwnCommand,
     ParticipantCommand,
+    SideCommand,
     TransactionCommand,
 )
 
 __all__ = [
     "COMMANDS",
+    "AddCharge",
     "AdmitParticipant",
     "AdvanceClock",
     "AmendParticipant",
+    "AnnounceStrip",
     "ApplyWithheld",
     "Approve",
     "BaseCommand",
@@ -61,16 +73,22 @@ __all__ = [
     "EndParticipation",
     "EnforceCollateral",
     "Exclude",
+    "FixRate",
     "FundCash",
     "HoldingCommand",
     "Include",
     "LienCommand",
     "LiftSuspension",
     "LoadHolding",
+    "MakeStrippable",
+    "MultiplyPenalty",
     "Offer",
+    "OpenWithout",
     "OwnCommand",
     "ParticipantCommand",
+    "PenaltyCommand",
     "PresentAgain",
+    "RecordPayment",
     "RegisterSecurity",
     "ReleaseCollateral",
     "ReleaseWithheld",
@@ -82,11 +100,14 @@ __all__ = [
     "SetCredentials",
     "SetLombardRate",
     "SetPrice",
+    "SetTariff",
     "Settle",
+    "SideCommand",
     "Submit",
     "SubmitBatch",
     "Suspend",
     "TransactionCommand",
+    "WaivePenalty",
     "WithdrawCash",
     "Withhold",
 ]
@@ -124,7 +145,16 @@ Command = Annotated[
     | RequestAuction
     | Offer
     | CoverRemainder
-    | SetLombardRate,
+    | SetLombardRate
+    | FixRate
+    | AnnounceStrip
+    | MakeStrippable
+    | OpenWithout
+    | SetTariff
+    | AddCharge
+    | RecordPayment
+    | WaivePenalty
+    | MultiplyPenalty,
     Field(discriminator="command"),
 ]
 

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from bookentry_contracts.commands.shapes import BaseCommand
-from bookentry_contracts.reference import CalendarDay, Security
+from bookentry_contracts.reference import CalendarDay, Issue
 from bookentry_contracts.values import (
     Isin,
     Moment,
@@ -11,7 +11,7 @@ from bookentry_contracts.values import (
 )
 
 
-class RegisterSecurity(BaseCommand, Security):
+class RegisterSecurity(BaseCommand, Issue):
     """Register a security."""
 
     command: Literal["register_security"] = "register_security"

@@ -26,6 +26,10 @@ class BaseCommand(Inbound):
     at: Moment | None = None
 
 
+class SideCommand(BaseCommand):
+    """A command that corporate actions or fees decides."""
+
+
 class ParticipantCommand(BaseCommand):
     """A command about one participant."""
 

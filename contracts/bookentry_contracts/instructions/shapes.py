@@ -101,6 +101,10 @@ class Bilateral(Dated):
     counterparty: ParticipantCode
     counterparty_name: Text | None = None
 
+    @property
+    def needs_match(self) -> bool:
+        return True
+
 
 class Citing(BaseInstruction):
     """An instruction about an earlier one of the same sender (B-VAL-9)."""

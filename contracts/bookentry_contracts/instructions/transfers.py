@@ -1,10 +1,11 @@
 """Sales and transfers (B-TX-2 to B-TX-4)."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from bookentry_contracts.codes import Side, TransactionCode
+from bookentry_contracts.identifiers import TECHNICAL_COUNTERPARTIES
 from bookentry_contracts.instructions.shapes import Bilateral, Dated
-from bookentry_contracts.values import AccountNumber, Amount, Isin
+from bookentry_contracts.values import AccountNumber, Amount, Isin, Rate, Shaped
 
 
 class OneSecurity(Dated):
@@ -36,6 +37,20 @@ class FreeTransfer(OneSecurity, Bilateral):
 
     code: Literal[TransactionCode.FREE_TRANSFER] = TransactionCode.FREE_TRANSFER
     side: Literal[Side.BUYER, Side.SELLER]
+    #: B-STR-10: what a stripping request may quote, to have it checked.
+    coupon_rate: Rate | None = None
+    related_isins: (
+        Annotated[str, Shaped("[A-Z0-9]{12}( [A-Z0-9]{12}){0,120}", "ISINs with a space between them")] | None
+    ) = None
+
+    @property
+    def strips(self) -> bool:
+        """Whether this is a request to strip or reconstitute."""
+        return self.counterparty in TECHNICAL_COUNTERPARTIES
+
+    @property
+    def needs_match(self) -> bool:
+        return not self.strips
 
 
 class InternalTransfer(OneSecurity):

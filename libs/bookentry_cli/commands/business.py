@@ -39,12 +39,12 @@ from bookentry_formats.tables import Conventions, read_instructions
 
 Q = TypeVar("Q", bound=BaseQuery)
 _INSTRUCTIONS_PER_TRIP = 2000
-_participant_option = click.option(
+participant_option = click.option(
     "--participant", metavar="CODE", help="For the operator: only this participant's."
 )
 
 
-def _query(model: type[Q], **fields: Any) -> Q:
+def build_query(model: type[Q], **fields: Any) -> Q:
     try:
         return model(**fields)
     except ValidationError as error:
@@ -132,7 +132,7 @@ def _wrapped(
 
 @click.command()
 @click.argument("number", type=int, required=False)
-@_participant_option
+@participant_option
 @click.option(
     "--status", "wanted", type=click.Choice([status.value for status in Status]), help="Only these."
 )
@@ -149,7 +149,7 @@ def status(line: Line, limit: int, wanted: str | None, as_json: bool, **filters:
     while more and len(found) < limit:
         before, size = found[-1].cursor if found else None, min(PAGE, limit - len(found))
         page = line.ask(
-            _query(StatusQuery, status=wanted, before=before, limit=size, **filters), StatusAnswer
+            build_query(StatusQuery, status=wanted, before=before, limit=size, **filters), StatusAnswer
         )[0]
         found, more = [*found, *page.instructions], page.more
     found.reverse()
@@ -175,12 +175,12 @@ def _status_row(state: InstructionState) -> list[object]:
 
 
 @click.command()
-@_participant_option
+@participant_option
 @json_option
 @connected
 def balances(line: Line, participant: str | None, as_json: bool) -> None:
     """Show securities and cash balances. A cash account is named by its holder's code."""
-    pages = line.ask(_query(BalancesQuery, participant=participant), BalancesAnswer)
+    pages = line.ask(build_query(BalancesQuery, participant=participant), BalancesAnswer)
     entries = [entry for page in pages for entry in page.balances]
     if as_json:
         return _print_json(entries)
@@ -189,12 +189,12 @@ def balances(line: Line, participant: str | None, as_json: bool) -> None:
 
 
 @click.command()
-@_participant_option
+@participant_option
 @json_option
 @connected
 def contracts(line: Line, participant: str | None, as_json: bool) -> None:
     """List open and overdue contracts, and pledges."""
-    pages = line.ask(_query(ContractsQuery, participant=participant), ContractsAnswer)
+    pages = line.ask(build_query(ContractsQuery, participant=participant), ContractsAnswer)
     views = [view for page in pages for view in page.contracts]
     if as_json:
         return _print_json(views)

@@ -43,12 +43,12 @@ def give(line: Line, command: str, fields: Mapping[str, Any]) -> None:
     raw = json.dumps(message).encode()
     if isinstance(checked := read_message(raw), Unreadable):
         raise click.UsageError(checked.refusal.reason)
-    for notice in line.exchange([raw]):
+    for notice in line.exchange([raw], endless=True):
         if isinstance(notice, Result) and notice.message_id == message["message_id"]:
             if not notice.done:
                 raise DepositoryError(notice.reason + (f" ({notice.rule})" if notice.rule else ""))
             return terminal.say(notice.reason)
-    raise DepositoryError("The command was received, but no result has come yet.")
+    return None
 
 
 def _issue_password(line: Line, participant: str) -> None:

@@ -23,7 +23,7 @@ from bookentry_formats.tables import Conventions
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 #: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.
-_RESULT_FOLDERS = ("notices", "statements")
+_RESULT_FOLDERS = ("notices", "statements", "invoices")
 _MOST_REFUSALS_SHOWN = 10
 
 
@@ -105,7 +105,11 @@ def _run(
     terminal.remark(f"Playing {len(scenario.steps):,} rows from {first_day} to {last_day}")
     with tempfile.TemporaryDirectory(prefix="bookentry-") as scratch, Nursery() as nursery:
         stores = Stores(Path(scratch), database_url)
-        settings = {"BOOKENTRY_CLOCK": "manual", "BOOKENTRY_START": first_day.isoformat()}
+        settings = {
+            "BOOKENTRY_CLOCK": "manual",
+            "BOOKENTRY_START": first_day.isoformat(),
+            "BOOKENTRY_RULES__LOCKSTEP": "true",
+        }
         with (
             terminal.progress("Settling", len(messages)) as advance,
             running(Setup(stores, redis_url, settings=settings), nursery, _restarted) as system,
@@ -131,7 +135,8 @@ def _export(nursery: Nursery, stores: Stores, out: Path, title: str) -> None:
             shutil.rmtree(out / name, ignore_errors=True)
     results = stores.start_task(nursery, "reporting", "export", str(out), title)
     journal = stores.start_task(nursery, "settlement", "export", str(out))
-    if results.wait() or journal.wait():
+    charges = stores.start_task(nursery, "fees", "export", str(out))
+    if any([task.wait() for task in (results, journal, charges)]):  # noqa: C419 (wait for all)
         raise ProgramFailed("The results could not be written, or the books do not verify; see above.")
 
 

@@ -6,18 +6,22 @@ Intake's own checks are run here first, where a fault has a row to name and noth
 from bookentry_cli.scenario.folder import Entry, Folder
 from bookentry_contracts.commands import (
     AdmitParticipant,
+    AnnounceStrip,
     BaseCommand,
     Command,
     FundCash,
     LoadHolding,
+    MakeStrippable,
     RegisterSecurity,
 )
+from bookentry_contracts.reference import Security
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import ZERO, Amount, Message
 from bookentry_formats.tables import Layout, columns_of
-from bookentry_reference.admission import admitted, check_participant, check_security
+from bookentry_reference import derivation
+from bookentry_reference.admission import admitted, check_participant, check_security, registered
 from bookentry_reference.directory import Directory
-from bookentry_reference.holdings import check_holding
+from bookentry_reference.holdings import check_holding, check_isin
 
 
 class _OpeningCash(Message):
@@ -26,7 +30,12 @@ class _OpeningCash(Message):
 
 def read_setup(folder: Folder, directory: Directory) -> list[Command]:
     """Also fills the directory."""
-    return [*_participants(folder, directory), *_securities(folder, directory), *_holdings(folder, directory)]
+    return [
+        *_participants(folder, directory),
+        *_securities(folder, directory),
+        *_strips(folder, directory),
+        *_holdings(folder, directory),
+    ]
 
 
 def _layout(command: type[BaseCommand], *further: type[Message]) -> Layout:
@@ -47,7 +56,7 @@ def _participants(folder: Folder, directory: Directory) -> list[Command]:
     for entry in folder.table("participants", _layout(AdmitParticipant, _OpeningCash), required=True):
         participant = entry.as_model(AdmitParticipant, without=("cash",))
         _insist(entry, check_participant(participant, directory))
-        directory.participants[participant.code] = admitted(participant, directory)
+        directory.add_participant(admitted(participant, directory))
         admissions.append(participant)
         if cash := entry.as_model(_OpeningCash, without=tuple(AdmitParticipant.model_fields)).cash:
             funding.append(FundCash(participant=participant.code, amount=cash))
@@ -59,9 +68,30 @@ def _securities(folder: Folder, directory: Directory) -> list[Command]:
     for entry in folder.table("securities", _layout(RegisterSecurity), required=True):
         security = entry.as_model(RegisterSecurity)
         _insist(entry, check_security(security, directory))
-        directory.securities[security.isin] = security
+        directory.add_security(registered(security))
         securities.append(security)
     return securities
+
+
+def _strips(folder: Folder, directory: Directory) -> list[Command]:
+    """Every bond in the table becomes strippable, with generated ISINs where the table gives none."""
+
+    def register(entry: Entry, found: list[Security] | Refusal) -> None:
+        _insist(entry, found if isinstance(found, Refusal) else None)
+        for security in found if isinstance(found, list) else ():
+            directory.add_security(security)
+
+    announcements: list[Command] = []
+    bonds: dict[str, Entry] = {}
+    for entry in folder.table("strips", _layout(AnnounceStrip)):
+        announcement = entry.as_model(AnnounceStrip)
+        _insist(entry, check_isin("isin", announcement.isin, directory))
+        register(entry, derivation.announce(announcement, directory))
+        announcements.append(announcement)
+        bonds[announcement.isin] = entry
+    for isin, entry in bonds.items():
+        register(entry, derivation.complete(isin, directory))
+    return [*announcements, *(MakeStrippable(isin=isin) for isin in bonds)]
 
 
 def _holdings(folder: Folder, directory: Directory) -> list[Command]:

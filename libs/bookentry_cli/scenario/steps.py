@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from bookentry_cli.scenario.folder import Entry, Folder
-from bookentry_contracts.commands import COMMANDS, Submit
+from bookentry_contracts.commands import COMMANDS, FixRate, Submit
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.values import Day, Message, Moment, Text
 from bookentry_formats.tables import Layout, TableError, columns_of, instruction_layout
@@ -50,6 +50,10 @@ def _command(entry: Entry) -> dict[str, Any]:
     return entry.as_model(model, without=("at",)).model_dump(mode="json", exclude_none=True)
 
 
+def _fixing(entry: Entry) -> dict[str, Any]:
+    return entry.as_model(FixRate, without=("at",)).model_dump(mode="json", exclude_none=True)
+
+
 _ENVELOPE = ("priority", "authority", "permit_purchase")
 
 
@@ -61,6 +65,10 @@ def _submission(entry: Entry) -> dict[str, Any]:
 
 #: In the order in which steps of the same time arrive.
 _TIMED_TABLES: dict[str, tuple[Layout, Callable[[Entry], dict[str, Any]]]] = {
+    "fixings": (
+        Layout({name: column for name, column in columns_of(FixRate).items() if name != "command"}),
+        _fixing,
+    ),
     "commands": (Layout.of_union("command", _COMMANDS, {}), _command),
     "instructions": (
         instruction_layout(

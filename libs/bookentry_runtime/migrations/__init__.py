@@ -12,6 +12,7 @@ from alembic.config import Config
 from alembic.util import CommandError
 
 from bookentry_runtime.database import begin_writing, is_postgres
+from bookentry_runtime.tables import KEY
 
 _HERE = Path(__file__).parent
 
@@ -47,7 +48,7 @@ def create_documents(*names: str) -> None:
     for name in names:
         op.create_table(
             name,
-            sa.Column("key", sa.String, primary_key=True),
+            sa.Column("key", KEY, primary_key=True),
             sa.Column("body", sa.String, nullable=False),
             sqlite_with_rowid=False,
         )

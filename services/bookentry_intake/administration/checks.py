@@ -47,7 +47,11 @@ def _uses_a_base_account(office: Office, command: Command) -> Refusal | None:
 def _may_join_an_auction(office: Office, command: Command) -> Refusal | None:
     if not isinstance(command, _AUCTION):
         return None
-    party = office.directory.participants[split_account(command.account).holder]
+    holder = split_account(command.account).holder
+    if (party := office.directory.participants.get(holder)) is None:
+        return refuse(
+            "B-STR-3", "account", command.account, "is a subsidiary's, which takes no part in auctions"
+        )
     if party.standing is not Standing.ACTIVE:
         return refuse("B-MEM-5", "participant", party.code, f"is {party.standing}")
     if party.cash_route is CashRoute.DEPOSIT:

@@ -5,10 +5,13 @@ from typing import TypeVar
 from bookentry_contracts import commands
 from bookentry_contracts.events import CalendarChanged, SecurityChanged
 from bookentry_contracts.reference import CalendarDay, Security
-from bookentry_contracts.refusals import refuse
+from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.values import Message
 from bookentry_intake.administration.office import Done, Office, Verdict
-from bookentry_reference.admission import check_security
+from bookentry_reference import derivation
+from bookentry_reference.admission import check_security, registered
+from bookentry_reference.directory import Directory
+from bookentry_reference.schedules import period_ends
 
 M = TypeVar("M", bound=Message)
 
@@ -20,8 +23,34 @@ def part_of(command: Message, model: type[M]) -> M:
 def register_security(office: Office, command: commands.RegisterSecurity) -> Verdict:
     if refusal := check_security(command, office.directory):
         return refusal
-    office.change(SecurityChanged(at=office.clock.now, security=part_of(command, Security)))
+    office.change(SecurityChanged(at=office.clock.now, security=registered(command)))
     return Done(f"{command.isin} is registered")
+
+
+def announce_strip(office: Office, command: commands.AnnounceStrip) -> Verdict:
+    found = derivation.announce(command, office.directory)
+    return _register_all(office, found) or Done(f"period {command.period} of {command.isin} has its ISINs")
+
+
+def make_strippable(office: Office, command: commands.MakeStrippable) -> Verdict:
+    found = derivation.complete(command.isin, office.directory)
+    if refusal := _register_all(office, found):
+        return refusal
+    bond = office.directory.securities[command.isin]
+    named = (_coupon_and_body(office.directory, command.isin, k + 1) for k in range(len(period_ends(bond))))
+    return Done(f"{command.isin} is strippable; coupon and body by period: {'; '.join(named)}")
+
+
+def _coupon_and_body(directory: Directory, bond: str, period: int) -> str:
+    return f"{directory.coupon(bond, period)} {directory.body(bond, period)}"
+
+
+def _register_all(office: Office, securities: list[Security] | Refusal) -> Refusal | None:
+    if isinstance(securities, Refusal):
+        return securities
+    for security in securities:
+        office.change(SecurityChanged(at=office.clock.now, security=security))
+    return None
 
 
 def set_price(office: Office, command: commands.SetPrice) -> Verdict:

@@ -9,17 +9,21 @@ from collections.abc import Callable
 from bookentry_contracts.instructions import Instruction
 from bookentry_contracts.refusals import Refusal
 from bookentry_intake.receipt import Receipt
-from bookentry_intake.validation import dates, deposit_accounts, futures_account, standing, terms
+from bookentry_intake.validation import dates, deposit_accounts, futures_account, standing, stripping, terms
 
 CHECKS: tuple[Callable[[Instruction, Receipt], Refusal | None], ...] = (
     terms.parties_are_admitted,
     terms.number_is_free,
     standing.standing_allows,
+    stripping.subsidiaries_keep_to_themselves,
     terms.accounts_are_the_senders,
     futures_account.futures_account_allows,
     terms.securities_are_registered,
     dates.trade_date_has_come,
     dates.value_date_is_open,
+    stripping.units_are_with_subsidiaries,
+    stripping.stripping_request_is_sound,
+    stripping.stripping_is_in_time,
     dates.pledge_is_clear_of_maturity,
     dates.end_date_is_open,
     deposit_accounts.deposit_account_allows,

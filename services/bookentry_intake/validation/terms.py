@@ -1,24 +1,23 @@
 """Parties, number, accounts and securities (B-VAL-3, B-VAL-4)."""
 
 from bookentry_contracts.codes import TransactionCode
-from bookentry_contracts.identifiers import FUTURES_DELIVERY_TYPE, split_account
+from bookentry_contracts.identifiers import FUTURES_DELIVERY_TYPE, SYSTEM_NUMBERS, split_account
 from bookentry_contracts.instructions import Instruction, InternalTransfer
 from bookentry_contracts.instructions.shapes import Bilateral
 from bookentry_contracts.refusals import Refusal, refuse
-from bookentry_intake.numbers import SYSTEM_NUMBERS
 from bookentry_intake.receipt import Receipt
 from bookentry_reference.holdings import check_account, check_isin, check_lot
 
 
 def parties_are_admitted(instruction: Instruction, receipt: Receipt) -> Refusal | None:
-    participants = receipt.directory.participants
-    if instruction.sender not in participants:
+    directory = receipt.directory
+    if directory.party(instruction.sender) is None:
         return refuse("B-VAL-3", "sender", instruction.sender, "is not a participant")
-    if not isinstance(instruction, Bilateral):
+    if not (isinstance(instruction, Bilateral) and instruction.needs_match):
         return None
     if instruction.counterparty == instruction.sender:
         return refuse("B-VAL-3", "counterparty", instruction.sender, "is the sender; use code 22")
-    if instruction.counterparty not in participants:
+    if directory.party(instruction.counterparty or "") is None:
         return refuse("B-VAL-3", "counterparty", instruction.counterparty, "is not a participant")
     return None
 
@@ -61,6 +60,4 @@ def securities_are_registered(instruction: Instruction, receipt: Receipt) -> Ref
         )
         if refusal:
             return refusal
-    if getattr(instruction, "quantity_type", None):
-        return refuse("B-ID-7", "quantity_type", "UNIT", "does not apply: this security is held as nominal")
     return None

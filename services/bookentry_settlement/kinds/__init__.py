@@ -1,7 +1,7 @@
 """The kinds of transaction. To add one, write its model and its module, and list it here."""
 
 from bookentry_contracts.codes import TransactionCode as Code
-from bookentry_settlement.kinds import issuance, loans, pledges, repos, swaps, transfers
+from bookentry_settlement.kinds import issuance, loans, manufactured, pledges, repos, swaps, transfers
 from bookentry_settlement.kinds.contracts import Closing
 from bookentry_settlement.kinds.kind import Kind
 
@@ -23,6 +23,7 @@ KINDS: dict[Code, Kind] = {
     Code.LOAN_AGAINST_PLEDGE: loans.Loans(),
     Code.LOAN_RETURN: Closing(),
     Code.LOAN_RECALL: loans.Recalls(),
+    Code.MANUFACTURED_COUPON: manufactured.ManufacturedCoupons(),
     Code.PLEDGE: pledges.Pledges(),
     Code.PLEDGE_CHANGE: pledges.PledgeChanges(),
     Code.PLEDGE_RELEASE: pledges.PledgeReleases(),

@@ -7,8 +7,9 @@ from bookentry_contracts.events import Accepted
 from bookentry_contracts.instructions import PrimaryAllocation
 from bookentry_contracts.instructions.issuance import Issuance
 from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.transactions import ISSUE
 from bookentry_contracts.values import ZERO
-from bookentry_settlement.accounts import ISSUE, deliver
+from bookentry_settlement.accounts import deliver
 from bookentry_settlement.book import Book, Plan
 from bookentry_settlement.kinds.kind import Kind, as_instructed, only
 from bookentry_settlement.live import Hold, Live

@@ -7,10 +7,11 @@ from bookentry_contracts.events import Accepted
 from bookentry_contracts.identifiers import FUTURES_DELIVERY_TYPE, OWN_TYPES, split_account
 from bookentry_contracts.instructions import FreeTransfer, InternalTransfer, Sale
 from bookentry_contracts.participants import Category
+from bookentry_contracts.requests import StripRequested
 from bookentry_settlement.accounts import deliver
 from bookentry_settlement.book import Book, Plan
 from bookentry_settlement.kinds.kind import Kind, as_instructed, by_side, only
-from bookentry_settlement.live import Hold
+from bookentry_settlement.live import Hold, Live
 
 
 def _consent_to_debit(account: str) -> tuple[Hold, ...]:
@@ -27,14 +28,22 @@ class Sales(Kind):
 
 class FreeTransfers(Kind):
     def plan(self, book: Book, halves: Sequence[Accepted]) -> Plan:
+        if len(halves) == 1:  # a stripping request, whose postings corporate actions will supply
+            return as_instructed(
+                halves, (), holds=(Hold.PLANNING,), terms=halves[0].instruction, gross_only=True
+            )
         giver, taker = by_side(halves, FreeTransfer, Side.SELLER)
-        receiver = book.directory.participants[taker.sender]
+        receiver = book.directory.participants[book.directory.owner(taker.sender)]
         expected = (
             receiver.category is Category.ATHENS_DEPOSITORY
             and split_account(taker.account).type not in OWN_TYPES
         )
         delivery = deliver(giver.isin, giver.nominal, giver.account, taker.account)
         return as_instructed(halves, [delivery], holds=() if expected else _consent_to_debit(giver.account))
+
+    def booked(self, book: Book, live: Live) -> None:
+        if isinstance(live.terms, FreeTransfer):
+            book.emit(StripRequested(at=book.day.now, transaction=live.id, instruction=live.terms))
 
 
 class InternalTransfers(Kind):

@@ -26,4 +26,4 @@ def upgrade() -> None:
         sa.Column("moves", sa.String, nullable=False),
         sa.Column("hash", sa.String, nullable=False),
     )
-    create_documents("transactions", "issued", "contracts")
+    create_documents("transactions", "issued", "contracts", "parked", "numbers")

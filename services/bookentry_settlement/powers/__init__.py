@@ -5,6 +5,7 @@ from typing import Any
 
 from bookentry_contracts import commands
 from bookentry_contracts.events import Commanded, CommandEnded
+from bookentry_settlement.checkpoints import keep_step
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.powers import auction, funding, lien, overdue, procedures
 from bookentry_settlement.powers.order import Answer, Order
@@ -15,6 +16,7 @@ _POWERS: dict[type, Callable[[Order, Any], Answer]] = {
     commands.LoadHolding: funding.load_holding,
     commands.RunCycle: procedures.run_cycle,
     commands.RetryPending: procedures.retry_pending,
+    commands.OpenWithout: procedures.open_without,
     commands.Settle: procedures.settle,
     commands.Exclude: procedures.exclude,
     commands.Include: procedures.include,
@@ -39,3 +41,5 @@ def obey(engine: Engine, event: Commanded) -> None:
         answer = power(Order(engine, event), event.command)
         engine.take_arrivals()
         engine.book.emit(CommandEnded(at=event.at, command=event.id, done=answer.done, reason=answer.reason))
+    elif isinstance(event.command, commands.SideCommand):
+        keep_step(engine.book)

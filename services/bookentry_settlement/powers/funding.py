@@ -1,7 +1,8 @@
 """Cash and opening balances entering or leaving the register."""
 
 from bookentry_contracts.commands import FundCash, LoadHolding, WithdrawCash
-from bookentry_settlement.accounts import ISSUE, deliver
+from bookentry_contracts.transactions import ISSUE
+from bookentry_settlement.accounts import deliver
 from bookentry_settlement.kinds.issuance import count_issued
 from bookentry_settlement.powers.order import Answer, Order, done, not_done
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 
 from bookentry_contracts.codes import Phase, Procedure, Status
-from bookentry_contracts.commands import RetryPending, RunCycle, TransactionCommand
+from bookentry_contracts.commands import OpenWithout, RetryPending, RunCycle, TransactionCommand
+from bookentry_settlement import checkpoints
 from bookentry_settlement.cycles import intraday_cycle
 from bookentry_settlement.live import Hold, Live
 from bookentry_settlement.powers.order import Answer, Order, done, not_done
@@ -27,6 +28,12 @@ def retry_pending(order: Order, _: RetryPending) -> Answer:
     before = len(order.engine.pending())
     order.engine.retry()
     return done(f"the pass settled {before - len(order.engine.pending())} of {before} pending transactions")
+
+
+def open_without(order: Order, command: OpenWithout) -> Answer:
+    if not checkpoints.stop_waiting_for(order.engine, command.service):
+        return not_done(f"settlement is not waiting for {command.service}")
+    return done(f"the opening no longer waits for {command.service}")
 
 
 def _on_transaction(act: Callable[[Order, Live], Answer]) -> Callable[[Order, TransactionCommand], Answer]:
@@ -53,11 +60,13 @@ def settle(order: Order, live: Live) -> Answer:
         return not_done(f"{live.id} is not due yet")
     if _APPROVALS & set(live.holds):
         return not_done(f"{live.id} must be approved first")
+    if Hold.PLANNING in live.holds:
+        return not_done(f"{live.id} {Hold.PLANNING.rule_and_reason[1]}")
     if live.link and not live.waits_for:
         return not_done(f"{live.id} settles only with its batch")
     if not order.engine.refresh(live):
         return not_done(f"{live.id} no longer fits its contract, and is cancelled")
-    if lacking := live.shortfalls(order.book.ledger.shortfalls(live.effects)):
+    if lacking := live.shortfalls(order.book.ledger.shortfalls(live.effects), order.book.ledger.balance):
         short = "; ".join(f"{s.participant} lacks {s.missing} {s.asset} in {s.account}" for s in lacking)
         return not_done(f"{live.id} cannot settle: {short}")
     order.engine.attempt(live, Procedure.OPERATOR)

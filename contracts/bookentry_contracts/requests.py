@@ -1,0 +1,93 @@
+"""Events between settlement and the side services, which work out what is owed and ask it to post.
+
+Settlement passes each `Checkpoint` to them, and they answer `Reached` once they have sent everything
+that follows from the events before it. That is how the opening waits for its work.
+"""
+
+from decimal import Decimal
+from typing import Literal
+
+from bookentry_contracts.events import Event
+from bookentry_contracts.instructions import FreeTransfer
+from bookentry_contracts.notices import Notice
+from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.transactions import Income, IncomeLine, Movement
+from bookentry_contracts.values import Message
+
+
+class Checkpoint(Event):
+    number: int
+    opening: bool
+
+
+class Reached(Event):
+    service: str
+    checkpoint: int
+
+
+class Opened(Event):
+    """The wait is over."""
+
+
+class Notify(Event):
+    """A notice for reporting to deliver; with no reader, to everyone."""
+
+    reader: str | None = None
+    notice: Notice
+
+
+class BondRequest(Event):
+    """The requests of one bond are posted in order: an unfunded one holds those behind it, and no others."""
+
+    bond: str
+    issuer: str
+
+
+class Manufactured(Message):
+    payer: str
+    payee: str
+    amount: Decimal
+
+
+class CouponRequested(BondRequest):
+    income: Income
+    lines: tuple[IncomeLine, ...]
+    #: Booked as transactions once the coupon is paid (B-CA-3).
+    manufactured: tuple[Manufactured, ...] = ()
+
+
+class ExchangeRequested(BondRequest):
+    """Every balance of an ISIN, as it stands at posting, goes for `times / over` as much of `into`."""
+
+    kind: Literal["redemption", "reunion", "conversion"]
+    isin: str
+    into: str
+    times: Decimal
+    over: Decimal
+    income: Income | None = None
+
+
+class DebitRequested(Event):
+    """A payment to the operator. It is answered by a `Posted` or a `DebitFailed`, and is not kept."""
+
+    request: str
+    participant: str
+    amount: Decimal
+    reason: str
+    #: The participant has paid from an account outside the system.
+    from_outside: bool = False
+
+
+class DebitFailed(Event):
+    request: str
+
+
+class StripRequested(Event):
+    transaction: str
+    instruction: FreeTransfer
+
+
+class StripPlanned(Event):
+    transaction: str
+    movements: tuple[Movement, ...] = ()
+    refusal: Refusal | None = None

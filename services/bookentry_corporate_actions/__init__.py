@@ -1,0 +1,1 @@
+"""Corporate actions: works out coupons, redemptions and stripping, and asks settlement to post them."""

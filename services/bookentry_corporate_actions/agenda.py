@@ -1,0 +1,234 @@
+"""Each bond's life, period by period: notice, record date, coupon, reunion, conversion, redemption.
+
+A bond's progress only moves forward, and is stored with the requests that it causes, so nothing is
+asked for twice. A missing fixing stops that bond where it stands, with its holders already recorded.
+"""
+
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from bookentry_contracts.codes import Phase
+from bookentry_contracts.events import Alerted, Event, PhaseBegan, SecurityChanged
+from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.notices import IncomeNotice
+from bookentry_contracts.reference import Security, SecurityKind
+from bookentry_contracts.requests import CouponRequested, ExchangeRequested, Notify
+from bookentry_contracts.transactions import Income
+from bookentry_contracts.values import EURO, ZERO
+from bookentry_corporate_actions import coupons, rates
+from bookentry_corporate_actions.holders import Holders, Lent
+from bookentry_corporate_actions.rates import PAR, Fixing, Ratio
+from bookentry_reference.calendars import ONE_DAY
+from bookentry_reference.directory import Directory
+from bookentry_reference.schedules import payment_day, period_ends, record_day
+from bookentry_reference.strips import conversion_day
+
+Kind = Literal["coupon", "redemption"]
+
+
+@dataclass
+class Today:
+    now: datetime = datetime.min
+    opened: date = date.min
+    is_open: bool = False
+
+
+@dataclass(frozen=True)
+class RecordDate:
+    holdings: dict[str, Decimal]
+    lent: list[Lent]
+
+
+@dataclass
+class Progress:
+    """The last period of each step that is done."""
+
+    paid: int
+    announced: int
+    converted: int
+    #: The last period whose rate has gone into an amount, and can no longer be corrected.
+    relied_on: int
+    #: The holders of each period that has passed its record date and is not paid yet.
+    records: dict[int, RecordDate] = field(default_factory=dict)
+    alerted: tuple[int, date] | None = None
+
+
+@dataclass
+class Agenda:
+    directory: Directory
+    holders: Holders
+    bonds: MutableMapping[str, Progress]
+    fixings: MutableMapping[str, Fixing]
+    today: Today
+    emit: Callable[[Event], None]
+
+    def register(self, event: SecurityChanged) -> None:
+        """What fell due before a bond was registered here is not ours to pay."""
+        bond = event.security
+        if bond.derived is None and bond.isin not in self.bonds:
+            first_day, ends = max(event.at.date(), self.today.opened + ONE_DAY), period_ends(bond)
+            past = sum(
+                end < first_day and payment_day(end, self.directory.calendar) < first_day for end in ends
+            )
+            self.bonds[bond.isin] = Progress(past, past, past, past)
+
+    def begin_phase(self, event: PhaseBegan) -> None:
+        self.today.now, self.today.is_open = event.at, event.phase is not Phase.CLOSED
+        if event.phase is Phase.OPEN:
+            self.today.opened = event.at.date()
+            horizon = self._notice_horizon()
+            for isin in sorted(self.bonds):
+                ends, paid = period_ends(self.directory.securities[isin]), self.bonds[isin].paid
+                if paid < len(ends) and (ends[paid] <= horizon or self.directory.securities[isin].strippable):
+                    self.advance(isin)
+
+    def rely_on(self, isin: str, period: int) -> None:
+        progress = self.bonds[isin]
+        progress.relied_on = max(progress.relied_on, period)
+        self.bonds[isin] = progress
+
+    def advance(self, isin: str) -> None:
+        bond, progress, day = self.directory.securities[isin], self.bonds[isin], self.today.opened
+        ends = period_ends(bond)
+        for period in range(progress.paid + 1, len(ends) + 1):
+            if ends[period - 1] > day:
+                break
+            # The first opening on or after the contractual date still sees the record date's close.
+            if period not in progress.records:
+                progress.records[period] = RecordDate(self.holders.of(isin), self.holders.lent(isin))
+        while progress.announced < len(ends) and ends[progress.announced] <= self._notice_horizon():
+            progress.announced += 1
+            self._announce(bond, progress.announced)
+        while progress.paid < len(ends):
+            period = progress.paid + 1
+            self._convert(bond, progress, period)
+            if day < ends[period - 1] or day < payment_day(ends[period - 1], self.directory.calendar):
+                break
+            if not self._pay(bond, progress, period):
+                break
+        self.bonds[isin] = progress
+
+    def _notice_horizon(self) -> date:
+        day = self.today.opened
+        for _ in range(self.directory.parameters.income_notice_days):
+            day = self.directory.calendar.next_business_day(day)
+        return day
+
+    def _fixing(self, bond: Security, period: int) -> Fixing | None:
+        return self.fixings.get(rates.fixing_key(bond.isin, period))
+
+    def _income(self, bond: Security, period: int, kind: Kind, isin: str, ratio: Ratio | None) -> Income:
+        end, calendar = period_ends(bond)[period - 1], self.directory.calendar
+        return Income(
+            kind=kind,
+            isin=isin,
+            original_isin=None if isin == bond.isin else bond.isin,
+            period=period,
+            record_date=record_day(end, calendar),
+            payment_date=payment_day(end, calendar),
+            rate=rates.as_percent(ratio) if ratio else None,
+        )
+
+    def _redemptions(self, bond: Security, period: int) -> list[tuple[str, Ratio]]:
+        due = [(self.directory.coupon(bond.isin, period), PAR)] if bond.strippable else []
+        if period == len(period_ends(bond)):
+            principal = [self.directory.body(bond.isin, period)] if bond.strippable else []
+            due += [
+                (isin, rates.redemption(bond, self._fixing(bond, period))) for isin in (bond.isin, *principal)
+            ]
+        return due
+
+    def _announce(self, bond: Security, period: int) -> None:
+        """To those who hold the securities now. The amounts are left out while they are unknown."""
+        coupon = rates.coupon(bond, self._fixing(bond, period))
+        unknown = coupon is None and bond.kind is SecurityKind.PARAMETRIC
+        payments: list[tuple[Kind, str, Ratio | None]] = []
+        if bond.kind is not SecurityKind.BILL:
+            payments.append(("coupon", bond.isin, coupon))
+        payments += [
+            ("redemption", isin, None if unknown else ratio)
+            for isin, ratio in self._redemptions(bond, period)
+        ]
+        for kind, isin, ratio in payments:
+            income = self._income(bond, period, kind, isin, ratio)
+            tax_rate = self.directory.parameters.withholding_rate if kind == "coupon" else ZERO
+            for line in coupons.entitlements(self.holders.of(isin), ratio or PAR, tax_rate):
+                notice = IncomeNotice.about(self.today.now, "announced", income, line)
+                self.emit(Notify(at=self.today.now, reader=split_account(line.account).holder, notice=notice))
+
+    def _convert(self, bond: Security, progress: Progress, period: int) -> None:
+        """B-STR-7."""
+        if not bond.strippable or progress.converted >= period:
+            return
+        converts = conversion_day(bond, period, self.directory)
+        if converts is None or self.today.opened < converts:
+            return
+        isin = self.directory.coupon(bond.isin, period)
+        if fixing := self._fixing(bond, period):
+            progress.converted = period
+            progress.relied_on = max(progress.relied_on, period)
+            self._exchange(bond, "conversion", isin, isin, rates.coupon_per_unit(bond, fixing))
+        elif self.holders.of(isin):
+            self._alert(bond, progress, period, "B-STR-7", f"the units of {isin} cannot be converted")
+
+    def _pay(self, bond: Security, progress: Progress, period: int) -> bool:
+        record, ratio = progress.records[period], rates.coupon(bond, self._fixing(bond, period))
+        redemptions = self._redemptions(bond, period)
+        if bond.kind is not SecurityKind.BILL and ratio is None:
+            if record.holdings or any(self.holders.of(isin) for isin, _ in redemptions):
+                self._alert(bond, progress, period, "B-CA-2", "its payment is held")
+                return False
+        elif ratio and record.holdings:
+            self.emit(
+                CouponRequested(
+                    at=self.today.now,
+                    bond=bond.isin,
+                    issuer=bond.issuer,
+                    income=self._income(bond, period, "coupon", bond.isin, ratio),
+                    lines=coupons.entitlements(
+                        record.holdings, ratio, self.directory.parameters.withholding_rate
+                    ),
+                    manufactured=coupons.manufactured(record.lent, ratio),
+                )
+            )
+        for isin, price in redemptions:
+            self._exchange(
+                bond, "redemption", isin, EURO, price, self._income(bond, period, "redemption", isin, price)
+            )
+        if bond.strippable and period < len(period_ends(bond)):
+            self._exchange(bond, "reunion", self.directory.body(bond.isin, period), bond.isin, PAR)
+        del progress.records[period]
+        progress.paid, progress.relied_on = period, max(progress.relied_on, period)
+        return True
+
+    def _exchange(
+        self,
+        bond: Security,
+        kind: Literal["redemption", "reunion", "conversion"],
+        isin: str,
+        into: str,
+        ratio: Ratio,
+        income: Income | None = None,
+    ) -> None:
+        self.emit(
+            ExchangeRequested(
+                at=self.today.now,
+                bond=bond.isin,
+                issuer=bond.issuer,
+                kind=kind,
+                isin=isin,
+                into=into,
+                income=income,
+                **ratio._asdict(),
+            )
+        )
+
+    def _alert(self, bond: Security, progress: Progress, period: int, rule: str, effect: str) -> None:
+        """Once a day."""
+        if progress.alerted != (period, self.today.opened):
+            progress.alerted = (period, self.today.opened)
+            reason = f"{bond.isin} has no fixing for period {period}: {effect}"
+            self.emit(Alerted(at=self.today.now, rule=rule, reason=reason))

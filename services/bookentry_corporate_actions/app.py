@@ -1,0 +1,46 @@
+"""The wiring of corporate actions."""
+
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+
+from bookentry_contracts import events, requests, streams
+from bookentry_contracts.agreements import Contract
+from bookentry_corporate_actions import fixings, tables
+from bookentry_corporate_actions.agenda import Agenda, Progress, Today
+from bookentry_corporate_actions.holders import Holders
+from bookentry_corporate_actions.rates import Fixing
+from bookentry_corporate_actions.stripping import Stripping
+from bookentry_runtime.kept import documents, single
+from bookentry_runtime.outbox import Outbox
+from bookentry_runtime.service import SideService
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+
+
+class CorporateActions(SideService):
+    name = "corporate_actions"
+    revisions = Path(__file__).parent / "migrations"
+    output = streams.side(name)
+
+    def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
+        super().__init__(store, outbox, settings)
+        holders = Holders(
+            documents(store, tables.Holdings, str, Decimal), documents(store, tables.Contracts, str, Contract)
+        )
+        fixed = documents(store, tables.Fixings, str, Fixing)
+        bonds = documents(store, tables.Bonds, str, Progress)
+        agenda = Agenda(self.directory, holders, bonds, fixed, single(store, "today", Today), self.emit)
+        stripping = Stripping(
+            self.directory, fixed, documents(store, tables.Strips, str, str), agenda.rely_on, self.emit
+        )
+
+        self.on(events.Settled, lambda event: holders.move(event.transaction.movements))
+        self.on(events.Posted, lambda event: holders.move(event.movements))
+        self.on(events.ContractChanged, holders.note_contract)
+        self.on(events.SecurityChanged, agenda.register)
+        self.on(events.PhaseBegan, agenda.begin_phase)
+        self.on(events.Commanded, partial(fixings.obey, agenda))
+        self.on(requests.StripRequested, stripping.plan)
+        self.on(events.Unsettled, stripping.forget_cancelled)
+        self.on(events.StatementsDue, stripping.forget_past)

@@ -1,0 +1,100 @@
+"""The wiring of fees and penalties."""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+from bookentry_contracts import events, requests, streams
+from bookentry_contracts.codes import Phase
+from bookentry_contracts.invoices import PenaltyLine
+from bookentry_contracts.reference import Tariff
+from bookentry_fees import chargeable, tables
+from bookentry_fees.billing import Bill, Billing
+from bookentry_fees.chargeable import Item
+from bookentry_fees.counter import Counter
+from bookentry_fees.debts import Debt, Debts
+from bookentry_fees.item_store import ItemStore
+from bookentry_fees.penalties import Penalties, Penalty
+from bookentry_runtime.kept import Archive, documents
+from bookentry_runtime.outbox import Outbox
+from bookentry_runtime.service import SideService
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+
+
+class Fees(SideService):
+    name = "fees"
+    revisions = Path(__file__).parent / "migrations"
+    output = streams.side(name)
+
+    def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
+        super().__init__(store, outbox, settings)
+        self._assessed: Archive[Penalty] = Archive(store, tables.Penalties, Penalty)
+        self._debts = Debts(self.directory, documents(store, tables.Debts, str, Debt), self._paid, self.emit)
+        self._billing = Billing(
+            self.directory,
+            ItemStore(store),
+            running=documents(store, tables.Running, str, bool),
+            struck=documents(store, tables.Struck, int, str),
+            tariffs=documents(store, tables.Tariffs, date.fromisoformat, Tariff),
+            bills=Archive(store, tables.Bills, Bill),
+            penalties_of=self._penalties_of,
+            debts=self._debts,
+            emit=self.emit,
+        )
+        fails = documents(store, tables.Fails, str, events.Unsettled)
+        interventions = documents(store, tables.Interventions, str, bool)
+        self._penalties = Penalties(
+            self.directory, fails, interventions, self._assessed, self._debts, self.emit
+        )
+        counter = Counter(self._billing, self._penalties, self.emit)
+
+        self.on(events.Accepted, lambda event: self._billing.charge(chargeable.of_instruction(event)))
+        self.on(events.RejectedLater, self._billing.strike)
+        self.on(events.Settled, self._settled)
+        self.on(events.Unsettled, self._unsettled, self._penalties.note_fail)
+        self.on(events.Intervened, self._penalties.note_intervention)
+        self.on(
+            events.Posted,
+            self._debts.posted,
+            lambda e: self._charge(chargeable.of_postings(e.at.date(), e.movements, e.reason)),
+        )
+        self.on(requests.DebitFailed, self._debts.failed)
+        self.on(events.CalendarChanged, lambda _: self._billing.forget_calendar())
+        self.on(events.PhaseBegan, self._phase_began)
+        self.on(events.StatementsDue, self._statements_due)
+        self.on(events.Commanded, counter.obey)
+        self.on(events.Asked, counter.answer)
+
+    def _charge(self, *sources: Iterable[Item]) -> None:
+        for items in sources:
+            for item in items:
+                self._billing.charge(item)
+
+    def _settled(self, event: events.Settled) -> None:
+        day, transaction = event.at.date(), event.transaction
+        self._charge(
+            chargeable.of_postings(day, transaction.movements, transaction.id),
+            chargeable.of_cover_trade(day, transaction),
+            chargeable.of_payment_orders(day, transaction, self.directory),
+        )
+
+    def _unsettled(self, event: events.Unsettled) -> None:
+        if event.status.final:
+            self._charge(chargeable.of_cover_trade(event.at.date(), event.transaction))
+
+    def _phase_began(self, event: events.PhaseBegan) -> None:
+        if event.phase is Phase.OPEN and self.directory.calendar.is_business_day(event.at.date()):
+            self._billing.invoice_ended_months(event.at)
+            self._debts.collect(event.at)
+
+    def _statements_due(self, event: events.StatementsDue) -> None:
+        if event.stage == "close":
+            self._penalties.assess(event.at, self._billing.tariff_on(event.at.date()).penalty)
+            self._debts.chase(event.at)
+
+    def _paid(self, debt: Debt) -> None:
+        (self._billing if debt.kind == "fee" else self._penalties).mark_paid(debt.key)
+
+    def _penalties_of(self, participant: str, month: str) -> list[PenaltyLine]:
+        return [penalty.line for penalty in self._assessed.starting_with(f"{participant} {month} ")]

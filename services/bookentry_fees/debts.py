@@ -1,0 +1,98 @@
+"""What participants owe, and its collection (B-FEE-3, B-PEN-3).
+
+A debt is debited at the first opening on or after its due day, and again at each later one until it is
+paid. Users of a settlement bank are never debited: they pay in, and the operator records it.
+"""
+
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from bookentry_contracts.events import Alerted, Event, Posted
+from bookentry_contracts.participants import CashRoute
+from bookentry_contracts.requests import DebitFailed, DebitRequested
+from bookentry_reference.directory import Directory
+
+
+@dataclass
+class Debt:
+    #: The key of its invoice or penalty.
+    key: str
+    kind: Literal["penalty", "fee"]
+    participant: str
+    due_on: date
+    amount: Decimal
+    reason: str
+    #: Settlement has been asked, and has not answered yet.
+    requested: bool = False
+
+
+@dataclass
+class Debts:
+    directory: Directory
+    unpaid: MutableMapping[str, Debt]
+    on_paid: Callable[[Debt], None]
+    emit: Callable[[Event], None]
+
+    def owe(self, debt: Debt) -> None:
+        self.unpaid[debt.key] = debt
+
+    def _pays_in(self, debt: Debt) -> bool:
+        return self.directory.participants[debt.participant].cash_route is CashRoute.SETTLEMENT_BANK
+
+    def _due(self, day: date) -> list[Debt]:
+        """B-SET-1: penalties come before fees."""
+        due = [debt for debt in self.unpaid.values() if debt.due_on <= day and not debt.requested]
+        return sorted(due, key=lambda debt: (debt.kind != "penalty", debt.due_on, debt.key))
+
+    def collect(self, at: datetime) -> None:
+        for debt in self._due(at.date()):
+            if not self._pays_in(debt):
+                self._request(at, debt, from_outside=False)
+
+    def chase(self, at: datetime) -> None:
+        """At the close."""
+        for debt in self._due(at.date()):
+            if self._pays_in(debt):
+                self._alert(at, debt)
+
+    def record_payment(self, at: datetime, participant: str, amount: Decimal) -> str | None:
+        """A payment settles whole debts, oldest first. Returns why it cannot."""
+        own = [
+            debt for debt in self.unpaid.values() if debt.participant == participant and not debt.requested
+        ]
+        own.sort(key=lambda debt: (debt.due_on, debt.key))
+        sums = [sum(debt.amount for debt in own[: count + 1]) for count in range(len(own))]
+        if amount not in sums:
+            return (
+                f"{participant} owes nothing"
+                if not own
+                else f"its oldest debts come to {' or '.join(map(str, sums))}"
+            )
+        for debt in own[: sums.index(amount) + 1]:
+            self._request(at, debt, from_outside=True)
+        return None
+
+    def _request(self, at: datetime, debt: Debt, *, from_outside: bool) -> None:
+        debt.requested = True
+        self.owe(debt)
+        about = {"participant": debt.participant, "reason": debt.reason}
+        self.emit(
+            DebitRequested(at=at, request=debt.key, amount=debt.amount, from_outside=from_outside, **about)
+        )
+
+    def posted(self, event: Posted) -> None:
+        if event.request:
+            self.on_paid(self.unpaid.pop(event.request))
+
+    def failed(self, event: DebitFailed) -> None:
+        debt = self.unpaid[event.request]
+        debt.requested = False
+        self.owe(debt)
+        self._alert(event.at, debt)
+
+    def _alert(self, at: datetime, debt: Debt) -> None:
+        reason = f"{debt.participant} has not paid {debt.amount}, due on {debt.due_on}: {debt.reason}"
+        self.emit(Alerted(at=at, rule="B-PEN-3", reason=reason))

@@ -1,0 +1,46 @@
+"""A run's charges and invoices, read from the store."""
+
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from bookentry_fees import tables
+from bookentry_fees.billing import Bill
+from bookentry_fees.item_store import read_items
+from bookentry_fees.penalties import Penalty
+from bookentry_formats.invoices import write_invoice
+from bookentry_formats.tables import write_csv
+from bookentry_runtime.kept import read_documents
+
+
+def export(connection: Connection, folder: str) -> int:
+    out = Path(folder)
+    penalties: dict[str, Penalty] = dict(read_documents(connection, tables.Penalties, Penalty))
+    charges: list[tuple[date, str, str, Decimal, str, str]] = [
+        (
+            penalty.line.day,
+            penalty.participant,
+            "penalty",
+            penalty.line.amount,
+            penalty.line.state,
+            penalty.line.isin,
+        )
+        for penalty in penalties.values()
+        if penalty.line.state != "waived"
+    ]
+    bill: Bill
+    for key, bill in read_documents(connection, tables.Bills, Bill):
+        own = tuple(penalty.line for name, penalty in penalties.items() if name.startswith(key))
+        invoice = bill.invoice.model_copy(update={"penalties": own})
+        write_invoice(
+            out / "invoices", invoice, bill.lines(read_items(connection, invoice.participant, invoice.month))
+        )
+        if invoice.total:
+            charges.append(
+                (invoice.due_on, invoice.participant, "fee", invoice.total, invoice.state, invoice.month)
+            )
+    rows = ((participant, day, *rest) for day, participant, *rest in sorted(charges))
+    write_csv(out / "charges.csv", ["participant", "date", "kind", "amount", "state", "for"], rows)
+    return 0

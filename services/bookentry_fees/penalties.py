@@ -1,0 +1,124 @@
+"""Assessing penalties at the close, and the operator's say in them (B-PEN-1 to B-PEN-3)."""
+
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+
+from bookentry_contracts.commands import MultiplyPenalty, PenaltyCommand
+from bookentry_contracts.events import Event, Intervened, Unsettled
+from bookentry_contracts.invoices import PenaltyLine
+from bookentry_contracts.notices import PenaltyNotice
+from bookentry_contracts.requests import Notify
+from bookentry_fees.debts import Debt, Debts
+from bookentry_fees.faults import Fault, find_faults
+from bookentry_fees.months import month_of
+from bookentry_reference.directory import Directory
+from bookentry_runtime.history import History
+
+#: Only these endings are anyone's fault. A short stripping request, for one, is cancelled without penalty.
+_FAULTY_ENDINGS = ("B-SET-10", "B-SET-12")
+
+
+@dataclass(frozen=True)
+class Penalty:
+    participant: str
+    line: PenaltyLine
+    base: Decimal
+    knock_on: bool
+
+
+def penalty_key(participant: str, day: date, isin: str, directory: Directory) -> str:
+    return f"{participant} {month_of(day, directory.calendar)} {day} {isin}"
+
+
+@dataclass
+class Penalties:
+    directory: Directory
+    #: Today's fails by transaction, and today's interventions by participant and ISIN.
+    fails: MutableMapping[str, Unsettled]
+    interventions: MutableMapping[str, bool]
+    assessed: History[Penalty]
+    debts: Debts
+    emit: Callable[[Event], None]
+
+    def note_fail(self, event: Unsettled) -> None:
+        if event.status.final and event.rule in _FAULTY_ENDINGS:
+            self.fails[event.transaction.id] = event
+
+    def note_intervention(self, event: Intervened) -> None:
+        self.interventions[f"{self.directory.owner(event.participant)} {event.isin}"] = True
+
+    def assess(self, at: datetime, base: Decimal) -> None:
+        in_order = [self.fails[name] for name in sorted(self.fails, key=lambda name: (len(name), name))]
+        faults = find_faults(in_order, self.directory.owner)
+        for key in self.interventions:
+            participant, isin = key.split()
+            faults.setdefault((participant, isin), Fault())
+        for (participant, isin), fault in sorted(faults.items()):
+            reason = (
+                f"lack of {' and '.join(sorted(fault.lacked))}"
+                if fault.lacked
+                else "a shortfall that had to be covered"
+            )
+            amount = base * (self.directory.parameters.penalty_multiplier if fault.knock_on else 1)
+            line = PenaltyLine(
+                day=at.date(),
+                isin=isin,
+                amount=amount,
+                reason=reason,
+                transactions=tuple(fault.transactions),
+                state="due",
+            )
+            if amount:
+                self._record(at, Penalty(participant, line, base, fault.knock_on))
+        self.fails.clear()
+        self.interventions.clear()
+
+    def adjust(self, at: datetime, command: PenaltyCommand) -> str | None:
+        """Returns why it cannot be done."""
+        key = penalty_key(command.participant, command.day, command.isin, self.directory)
+        penalty, debt = self.assessed.get(key), self.debts.unpaid.get(key)
+        if penalty is None:
+            return "there is no such penalty; a day's penalties are assessed at its close"
+        if debt is None or debt.requested:
+            return "that penalty has been paid or waived"
+        if not isinstance(command, MultiplyPenalty):
+            change: dict[str, object] = {"state": "waived"}
+        elif penalty.knock_on:
+            change = {"amount": penalty.base * command.factor}
+        else:
+            return "that failure made no other participant fail"
+        self._record(at, replace(penalty, line=penalty.line.model_copy(update=change)))
+        return None
+
+    def mark_paid(self, key: str) -> None:
+        penalty = self.assessed.get(key)
+        assert penalty
+        self.assessed[key] = replace(penalty, line=penalty.line.model_copy(update={"state": "paid"}))
+
+    def _record(self, at: datetime, penalty: Penalty) -> None:
+        line = penalty.line
+        key, due_on = (
+            penalty_key(penalty.participant, line.day, line.isin, self.directory),
+            self.directory.calendar.next_business_day(line.day),
+        )
+        self.assessed[key] = penalty
+        if line.state == "waived":
+            del self.debts.unpaid[key]
+        else:
+            self.debts.owe(
+                Debt(
+                    key,
+                    "penalty",
+                    penalty.participant,
+                    due_on,
+                    line.amount,
+                    f"penalty of {line.day} in {line.isin}",
+                )
+            )
+        self.emit(
+            Notify(
+                at=at, reader=penalty.participant, notice=PenaltyNotice(at=at, due_on=due_on, penalty=line)
+            )
+        )
