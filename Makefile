@@ -23,7 +23,7 @@ create = "$(UV)" venv --quiet --seed --allow-existing --python $(PYTHON) $(1)
 install = "$(UV)" pip install --quiet --compile-bytecode --python $(1)/bin/python
 endif
 
-.PHONY: help demo test lint bench lock wheel-check venv recent-python
+.PHONY: help demo test test-long lint bench lock wheel-check venv recent-python
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -32,7 +32,10 @@ demo: $(SYNCED) ## Settle a seeded week of trades; the report goes to build/demo
 	$(BIN)/bookentry demo --out build/demo
 
 test: $(SYNCED) ## Run the tests; ARGS="-k netting" goes to pytest
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not long' $(ARGS)
+
+test-long: $(SYNCED) ## Run the tests that take too long for `make test`
+	$(BIN)/pytest -n 2 --dist worksteal -m long --timeout 900 $(ARGS)
 
 lint: $(SYNCED) ## Check style, formatting, types and imports
 	$(BIN)/ruff check .
@@ -40,8 +43,8 @@ lint: $(SYNCED) ## Check style, formatting, types and imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(SYNCED) ## Measure trades per second against the baseline; writes build/bench.json
-	$(BIN)/python -m tests.bench.throughput $(ARGS)
+bench: $(SYNCED) ## Measure speed and scaling; writes build/bench.json. ARGS names the parts to run
+	$(BIN)/python -m tests.bench $(ARGS)
 
 # The wheel's dependencies are resolved afresh, not from the lock, as they are for a user.
 wheel-check: $(SYNCED) ## Install the wheel in a new environment and run its demo outside the checkout

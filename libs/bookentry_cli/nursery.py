@@ -23,6 +23,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
+from setproctitle import setproctitle
+
 from bookentry_cli.processes import die_with_parent
 
 _SHARED_MODULES = (
@@ -30,7 +32,6 @@ _SHARED_MODULES = (
     "bookentry_runtime.serving",
     "sqlalchemy.dialects.sqlite",
     "alembic.ddl.sqlite",
-    "setproctitle",
 )
 _WAIT_SECONDS = 0.02
 
@@ -135,6 +136,7 @@ def _serve(answers: int) -> dict[str, Any] | None:
 
 def _become(argv: list[str], env: dict[str, str], log: str | None, cwd: str) -> None:
     os.setsid()
+    setproctitle(f"python -m {' '.join(argv)}")
     os.chdir(cwd)
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     if log:
@@ -143,17 +145,28 @@ def _become(argv: list[str], env: dict[str, str], log: str | None, cwd: str) -> 
         os.dup2(output, sys.stderr.fileno())
     os.environ.clear()
     os.environ.update(env)
-    import_module("setproctitle").setproctitle(f"python -m {' '.join(argv)}")
     sys.argv = argv
     runpy.run_module(argv[0], run_name="__main__")
 
 
-if __name__ == "__main__":
+def _load_shared() -> None:
     gc.disable()
     for name in _SHARED_MODULES:
         import_module(name)
+    for event in import_module("bookentry_runtime.wire").EVENTS.values():
+        event.model_rebuild()
     gc.freeze()  # or each child's collector would touch, and so copy, every shared page
     gc.enable()
-    if assignment := _serve(int(sys.argv[1])):
-        _become(**assignment)
-    os._exit(0)
+
+
+if __name__ == "__main__":
+    _load_shared()
+    status = 0
+    try:
+        if assignment := _serve(int(sys.argv[1])):
+            _become(**assignment)
+    except SystemExit as stop:
+        status = int(stop.code or 0)
+    # Tearing the interpreter down would copy every shared page just to free it.
+    sys.stdout.flush()
+    os._exit(status)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.command import bookentry, rows
+from tests.support.command import ROOT, bookentry, rows, run_here
 
 CASES = Path(__file__).parent / "cases"
 TOTALS = {
@@ -27,7 +27,7 @@ def totals(path, keys, column):
 
 def check(case, out, *options):
     expected = json.loads((case / "expected.json").read_text())
-    bookentry("run", case, "--out", out, "--until", expected["until"], *options)
+    run_here("run", case, "--out", out, "--until", expected["until"], *options)
     results = rows(out / "instructions.csv")
     assert [row["status"] for row in results] == expected["statuses"]
     assert all(row["reason"] and row["rule"] for row in results if row["status"] == "rejected")
@@ -40,6 +40,22 @@ def check(case, out, *options):
 @pytest.mark.parametrize("case", sorted(CASES.iterdir()), ids=lambda case: case.name)
 def test_the_case_holds(case, tmp_path):
     check(case, tmp_path)
+
+
+@pytest.mark.long
+@pytest.mark.rule("B-CA-2", "B-STR-7", "B-STR-8")
+def test_over_a_bonds_whole_life_the_issuer_pays_exactly_what_the_holders_receive(tmp_path):
+    check(ROOT / "examples" / "life-of-a-bond", tmp_path)
+    paid = [row for row in rows(tmp_path / "journal.csv") if row["from"] == "0999" and row["asset"] == "EUR"]
+    told = [
+        json.loads(line)
+        for code in ("0001", "0007")
+        for line in (tmp_path / "notices" / f"{code}.jsonl").open()
+    ]
+    received = [
+        notice["net"] for notice in told if notice["type"] == "income" and notice["stage"] == "confirmed"
+    ]
+    assert sum(Decimal(row["quantity"]) for row in paid) == sum(map(Decimal, received)) == 3_360_000
 
 
 def test_a_run_on_given_servers_gives_the_same_files(tmp_path, redis_url, postgres_url):

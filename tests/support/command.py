@@ -5,8 +5,14 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from unittest import mock
+
+from click.testing import CliRunner
+
+from bookentry_cli import main
+from tests.support.live import nursery
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "bookentry_cli"]
@@ -22,6 +28,14 @@ def bookentry(*arguments, cwd=None, expect=0):
     )
     assert done.returncode == expect, done.stdout + done.stderr
     return done.stdout + done.stderr
+
+
+def run_here(*arguments):
+    """`run` or `demo` from this process, whose nursery has already paid for the imports."""
+    with mock.patch("bookentry_cli.commands.run.Nursery", lambda: nullcontext(nursery())):
+        done = CliRunner().invoke(main.bookentry, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.output
 
 
 @contextmanager

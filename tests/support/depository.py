@@ -130,7 +130,9 @@ class Depository:
     def command(self, command, /, *, expect=True, **fields):
         """Give an operator's command, and return its result, which must be as expected."""
         notices = self.send(streams.OPERATOR, {"command": command, **fields})
-        (result,) = [notice for notice in notices if notice["type"] == "result" and notice["command"] == command]
+        (result,) = [
+            notice for notice in notices if notice["type"] == "result" and notice["command"] == command
+        ]
         assert result["done"] is expect, result
         return result
 
