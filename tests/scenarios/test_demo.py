@@ -1,17 +1,54 @@
+"""The demo week plays out as designed, through the real services."""
+
+import json
 from collections import Counter
 
 from tests.support.command import bookentry, rows
 
+OPENING_CODES = ("41", "42", "51", "60", "70", "78")
+LATER_CODES = ("48", "49", "58", "59", "61", "71", "75", "79")
 
-def test_the_demo_settles_a_week_with_queues_gridlocks_and_fails(tmp_path):
+
+def test_the_demo_settles_a_week_with_queues_fails_contracts_and_auctions(tmp_path):
     said = bookentry("demo", cwd=tmp_path)
     out = tmp_path / "bookentry-demo"
     results = rows(out / "instructions.csv")
     statuses = Counter(row["status"] for row in results)
     assert len(results) == len(rows(out / "scenario" / "instructions.csv")) > 5000
-    assert 0.9 < statuses["settled"] / len(results) < 0.99
+    assert 0.95 < statuses["settled"] / len(results) < 0.98
     assert all(statuses[status] for status in ("rejected", "lapsed", "cancelled"))
-    assert {"settled from the queue", "settled in the final cycle"} <= {row["reason"] for row in results}
     assert all(row["result"] == "done" for row in rows(out / "commands.csv"))
     assert "The books verify" in said
     assert "<svg" in (out / "report.html").read_text()
+
+    notices = [
+        json.loads(line) for file in (out / "notices").iterdir() for line in file.read_bytes().splitlines()
+    ]
+    check_procedures(notices)
+    check_contracts(notices)
+    check_auctions(notices)
+    assert rows(out / "alerts.csv") == []
+
+
+def check_procedures(notices):
+    procedures = Counter(notice.get("procedure") for notice in notices)
+    for procedure, least in {"retry": 300, "opening_cycle": 1000, "cycle": 120, "final_cycle": 20}.items():
+        assert procedures[procedure] > least
+
+
+def check_contracts(notices):
+    codes = {*OPENING_CODES, *LATER_CODES}
+    outcomes = {(n["code"], n["status"]) for n in notices if n.get("code") in codes and "status" in n}
+    assert {code for code, status in outcomes if status == "settled"} == codes
+    assert not {status for _, status in outcomes} & {"rejected", "cancelled", "lapsed"}
+    contracts = {n["contract"]["id"]: n["contract"] for n in notices if n["type"] == "contract"}
+    assert {each["code"] for each in contracts.values() if each["state"] == "open"} >= {"51", "70"}
+
+
+def check_auctions(notices):
+    """Each cover, which nobody instructs, is unwound on the next day."""
+    legs = [n for n in notices if n["type"] == "leg" and n["status"] == "settled" and "number" not in n]
+    covered = {n["transaction"]: n["at"][:10] for n in legs if n["code"] == "78"}
+    unwound = {n["contract"]: n["at"][:10] for n in legs if n["code"] == "79"}
+    days = {(day, unwound[cover]) for cover, day in covered.items()}
+    assert days == {("2026-03-30", "2026-03-31"), ("2026-04-01", "2026-04-02")}

@@ -15,7 +15,7 @@ from itertools import count
 
 from bookentry_cli.demo.market import Bank, Position
 
-# Never spent on trades: it pays for the fees and penalties that the book does not model.
+# Never spent on trades: it pays for the interest, fees and penalties that the book does not model.
 CASH_CUSHION = Decimal(200_000)
 
 # A bank stands for its cash.
@@ -62,6 +62,9 @@ class Book:
         if source is not None:
             self._balances[source] -= quantity
         heappush(self._coming, (arrives, next(self._order), target, quantity))
+
+    def set_aside(self, balance: Balance, quantity: Decimal, until: datetime) -> None:
+        self.move(balance, balance, quantity, until)
 
     def settle(self, trade: Trade, at: datetime) -> None:
         self.move(trade.seller, trade.buyer, trade.nominal, at)

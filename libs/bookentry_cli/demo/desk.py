@@ -1,7 +1,7 @@
 """What every kind of business needs: finding parties, agreeing terms and instructing both halves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from random import Random
@@ -21,6 +21,7 @@ from bookentry_cli.demo.market import (
     Position,
     Security,
     cash_value,
+    whole_lots,
 )
 from bookentry_cli.demo.script import Instruction, Script
 from bookentry_contracts.codes import Side, TransactionCode
@@ -72,6 +73,19 @@ class Desk:
                 self._transits_taken.add((day, position))
                 taken.append(position)
         return taken
+
+    def keep_transit(self, position: Position, day: date) -> None:
+        """Keep other business off a transit position on a day still to be written."""
+        self._transits_taken.add((day, position))
+
+    def find_other_security(self, besides: Position, value: Decimal) -> tuple[Position, Decimal] | None:
+        """Another holding in the same account, and the nominal of it that is worth `value`."""
+        for security in self.random.sample(OUTSTANDING, len(OUTSTANDING)):
+            position = replace(besides, security=security)
+            nominal = whole_lots(value * 100 / security.dirty_price) + LOT
+            if position != besides and self.book.holding(position) >= nominal:
+                return position, nominal
+        return None
 
     def priced(self, seller: Position, buyer: Position, nominal: Decimal) -> Trade:
         """A sale near the security's price. Bills hardly move."""

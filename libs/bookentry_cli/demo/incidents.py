@@ -27,7 +27,7 @@ def cash_fail(desk: Desk, at: datetime) -> None:
     funded = datetime.combine(at, timetable.FINAL_CYCLE) + timetable.minutes(desk.random, 20, 60)
     for trade in unfunded_purchases(desk, at, funded, 4):
         # The seller keeps the securities ready all day, so that cash is the only thing missing.
-        desk.book.move(trade.seller, trade.seller, trade.nominal, funded)
+        desk.book.set_aside(trade.seller, trade.nominal, funded)
 
 
 def mismatch(desk: Desk, at: datetime) -> None:

@@ -9,6 +9,8 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from random import Random
 
+from stdnum.iso7064.mod_97_10 import calc_check_digits
+
 from bookentry_cli.demo.timetable import DAYS
 from bookentry_contracts.identifiers import account_number, greek_isin
 
@@ -31,6 +33,17 @@ class Bank:
     size: int
     role: str = "participant"
 
+    @property
+    def lei(self) -> str:
+        """The prefix is made up; the check digits are right."""
+        body = f"DEMO00ARCADIA0{self.code}"
+        return f"{body}{calc_check_digits(body)}"
+
+    @property
+    def reports_under_sftr(self) -> bool:
+        """The debt office and the central bank are exempt."""
+        return self.role == "participant"
+
 
 @dataclass(frozen=True)
 class Security:
@@ -43,6 +56,11 @@ class Security:
     rate: Decimal | None
     dirty_price: Decimal
     turnover: int
+
+    @property
+    def cfi(self) -> str:
+        """ISO 10962: a registered government bill at a discount, or bond at a fixed rate."""
+        return "DYZTXR" if self.rate is None else "DBFTFR"
 
 
 @dataclass(frozen=True)

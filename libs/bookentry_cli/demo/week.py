@@ -8,7 +8,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 from random import Random
 
-from bookentry_cli.demo import incidents, market, queues, timetable, trading
+from bookentry_cli.demo import financing, incidents, market, pledges, queues, shortfalls, timetable, trading
 from bookentry_cli.demo.book import Book
 from bookentry_cli.demo.desk import Desk
 from bookentry_cli.demo.writer import write_folder
@@ -33,6 +33,11 @@ _AT_THE_OPENING = 150
 _IN_WINDOWS: tuple[tuple[Business, int, time, time], ...] = (
     (trading.timed_sale, 24, time(8, 30), time(14)),
     (trading.central_bank_purchase, 8, time(10), time(13)),
+    (financing.overnight_repo, 14, time(8, 30), time(12)),
+    (financing.term_repo, 6, time(8, 30), time(14)),
+    (financing.buy_sell_back, 2, time(9), time(14)),
+    (financing.swap, 1, time(9), time(14)),
+    (financing.loan_against_pledge, 2, time(9), time(15)),
     (queues.back_to_back_chain, 14, time(8, 15), time(11)),
     (queues.back_to_back_chain, 10, time(11), time(14, 45)),
     (queues.securities_gridlock, 2, time(9), time(10, 30)),
@@ -45,6 +50,14 @@ _IN_WINDOWS: tuple[tuple[Business, int, time, time], ...] = (
     (incidents.cash_fail, 1, time(14, 15), time(14, 55)),
     (incidents.cancellation, 3, time(9), time(13, 30)),
     (incidents.rejection, 4, time(8, 30), time(15)),
+)
+
+# Business with a sequel, and the days of the week, from 0, on which one starts in time to play out.
+_WITH_SEQUELS: tuple[tuple[Business, tuple[int, ...]], ...] = (
+    (financing.repo_with_margin, (1,)),
+    (financing.recalled_loan, (0, 2)),
+    (pledges.pledge_with_substitution, (0, 2)),
+    (shortfalls.auctioned_shortfall, (1, 3)),
 )
 
 
@@ -71,11 +84,18 @@ def _agenda(random: Random, day: date) -> Iterator[tuple[datetime, Business]]:
     if day != timetable.DAYS[0]:
         for _ in scaled(_AT_THE_OPENING):
             yield datetime.combine(day, timetable.OPENING), trading.sale_instructed_ahead
-    if day == market.AUCTIONED_BILL.issue_date:
-        yield datetime.combine(day, time(9)), trading.bill_auction
+    yield from _occasions(random, day)
     for business, usual in _ALL_DAY:
         for _ in scaled(usual):
             yield timetable.busy_moment(random, day), business
     for business, usual, earliest, latest in _IN_WINDOWS:
         for _ in scaled(usual):
             yield timetable.moment_between(random, day, earliest, latest), business
+
+
+def _occasions(random: Random, day: date) -> Iterator[tuple[datetime, Business]]:
+    if day == market.AUCTIONED_BILL.issue_date:
+        yield datetime.combine(day, time(9)), trading.bill_auction
+    for business, days in _WITH_SEQUELS:
+        if timetable.DAYS.index(day) in days:
+            yield timetable.moment_between(random, day, time(9), time(12)), business

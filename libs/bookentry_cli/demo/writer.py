@@ -13,10 +13,7 @@ def write_folder(
     folder: Path, cash: Mapping[Bank, Decimal], holdings: Mapping[Position, Decimal], script: Script
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    _write_table(
-        folder / "participants.csv",
-        [{"code": b.code, "name": b.name, "cash": cash[b], "role": b.role} for b in PARTICIPANTS],
-    )
+    _write_table(folder / "participants.csv", [_participant_row(bank, cash[bank]) for bank in PARTICIPANTS])
     _write_table(folder / "securities.csv", [_security_row(security) for security in SECURITIES])
     _write_table(
         folder / "holdings.csv",
@@ -24,6 +21,17 @@ def write_folder(
     )
     _write_table(folder / "instructions.csv", script.instruction_rows())
     _write_table(folder / "commands.csv", script.command_rows())
+
+
+def _participant_row(bank: Bank, cash: Decimal) -> Row:
+    return {
+        "code": bank.code,
+        "name": bank.name,
+        "cash": cash,
+        "role": bank.role,
+        "lei": bank.lei,
+        "sftr": "Y" if bank.reports_under_sftr else "N",
+    }
 
 
 def _security_row(security: Security) -> Row:
@@ -37,6 +45,7 @@ def _security_row(security: Security) -> Row:
         "maturity": security.maturity,
         "rate": None if security.rate is None else str(security.rate),
         "price": str(security.dirty_price),
+        "cfi": security.cfi,
     }
 
 
