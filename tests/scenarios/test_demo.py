@@ -3,15 +3,15 @@
 import json
 from collections import Counter
 
-from tests.support.command import bookentry, rows
+from tests.support.command import rows, run_here
 
 OPENING_CODES = ("41", "42", "51", "60", "70", "78")
 LATER_CODES = ("48", "49", "58", "59", "61", "71", "75", "79")
 
 
 def test_the_demo_settles_a_week_with_queues_fails_contracts_and_auctions(tmp_path):
-    said = bookentry("demo", cwd=tmp_path)
-    out = tmp_path / "bookentry-demo"
+    out = tmp_path
+    said = run_here("demo", "--out", out)
     results = rows(out / "instructions.csv")
     statuses = Counter(row["status"] for row in results)
     assert len(results) == len(rows(out / "scenario" / "instructions.csv")) > 5000
@@ -27,7 +27,18 @@ def test_the_demo_settles_a_week_with_queues_fails_contracts_and_auctions(tmp_pa
     check_procedures(notices)
     check_contracts(notices)
     check_auctions(notices)
-    assert rows(out / "alerts.csv") == []
+    check_income(notices, out)
+
+
+def check_income(notices, out):
+    assert {n["kind"] for n in notices if n["type"] == "income" and n["stage"] == "confirmed"} == {
+        "coupon",
+        "redemption",
+    }
+    assert any(len(n.get("entries", ())) > 4 for n in notices if n.get("status") == "settled")
+    assert {row["kind"] for row in rows(out / "charges.csv")} == {"fee", "penalty"}
+    assert (out / "invoices" / "0011-2026-03.html").exists()
+    assert {row["rule"] for row in rows(out / "alerts.csv")} <= {"B-PEN-3"}
 
 
 def check_procedures(notices):

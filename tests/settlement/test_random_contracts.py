@@ -78,7 +78,7 @@ class Run:
     def __init__(self, folder, seed):
         print(f"seed {seed}")
         self.business, self.steps = RandomBusiness(seed), []
-        with closing(Depository(folder, start=DAYS[0])) as market:
+        with closing(Depository(folder, start=DAYS[0], rules={"tariff": {"penalty": "0"}})) as market:
             for step in self.business.steps(market):
                 self.steps.append(step)
                 answers = market.send(streams.OPERATOR, *step)
@@ -117,7 +117,7 @@ def test_each_instruction_reaches_one_final_status_and_stays_there(runs):
 
 @pytest.mark.rule("B-TX-6", "B-TX-11")
 def test_a_restart_before_every_step_changes_no_byte_of_any_notice(runs, tmp_path):
-    with closing(Depository(tmp_path, start=DAYS[0])) as market:
+    with closing(Depository(tmp_path, start=DAYS[0], rules={"tariff": {"penalty": "0"}})) as market:
         for step in runs[0].steps:
             market.restart()
             market.send(streams.OPERATOR, *step)

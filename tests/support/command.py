@@ -32,7 +32,7 @@ def bookentry(*arguments, cwd=None, expect=0):
 
 def run_here(*arguments):
     """`run` or `demo` from this process, whose nursery has already paid for the imports."""
-    with mock.patch("bookentry_cli.commands.run.Nursery", lambda: nullcontext(nursery())):
+    with mock.patch("bookentry_cli.commands.run.Nursery", return_value=nullcontext(nursery())):
         done = CliRunner().invoke(main.bookentry, list(map(str, arguments)), catch_exceptions=False)
     assert done.exit_code == 0, done.output
     return done.output

@@ -135,6 +135,8 @@ OUTSTANDING = (
 )
 AUCTIONED_BILL = _bill("0099103", date(2026, 4, 1), date(2026, 10, 2), "98.968", 10)
 SECURITIES = (*OUTSTANDING, AUCTIONED_BILL)
+#: Held to maturity, so it takes no part in the trading.
+PAYING_BOND = _bond("0199109", date(2024, 3, 31), date(2029, 3, 31), "3.5", "101.90", 0)
 
 
 def cash_value(nominal: Decimal, price: Decimal) -> Decimal:
@@ -159,4 +161,5 @@ def opening_holdings(random: Random) -> dict[Position, Decimal]:
             holdings[Position(bank, security)] = own
             for account_type in CLIENT_ACCOUNTS if bank in DEALERS else ():
                 holdings[Position(bank, security, account_type)] = whole_lots(own / random.randint(2, 5))
+        holdings[Position(bank, PAYING_BOND)] = bank.size * MILLION
     return holdings

@@ -8,7 +8,17 @@ from datetime import date, datetime, time
 from pathlib import Path
 from random import Random
 
-from bookentry_cli.demo import financing, incidents, market, pledges, queues, shortfalls, timetable, trading
+from bookentry_cli.demo import (
+    financing,
+    incidents,
+    income,
+    market,
+    pledges,
+    queues,
+    shortfalls,
+    timetable,
+    trading,
+)
 from bookentry_cli.demo.book import Book
 from bookentry_cli.demo.desk import Desk
 from bookentry_cli.demo.writer import write_folder
@@ -72,6 +82,7 @@ def write_week(folder: Path, seed: int = 2026) -> date:
         for at, business in sorted(_agenda(random, day), key=lambda entry: entry[0]):
             desk.book.advance(at)
             business(desk, at)
+    income.write_stripping(desk.script, *timetable.DAYS[:2])
     write_folder(folder, cash, holdings, desk.script)
     return timetable.DAYS[-1]
 

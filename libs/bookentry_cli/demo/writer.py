@@ -5,7 +5,15 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from bookentry_cli.demo.market import DEBT_OFFICE, PARTICIPANTS, SECURITIES, Bank, Position, Security
+from bookentry_cli.demo.market import (
+    DEBT_OFFICE,
+    PARTICIPANTS,
+    PAYING_BOND,
+    SECURITIES,
+    Bank,
+    Position,
+    Security,
+)
 from bookentry_cli.demo.script import Cell, Row, Script
 
 
@@ -14,7 +22,9 @@ def write_folder(
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     _write_table(folder / "participants.csv", [_participant_row(bank, cash[bank]) for bank in PARTICIPANTS])
-    _write_table(folder / "securities.csv", [_security_row(security) for security in SECURITIES])
+    _write_table(
+        folder / "securities.csv", [_security_row(security) for security in (*SECURITIES, PAYING_BOND)]
+    )
     _write_table(
         folder / "holdings.csv",
         [{"account": p.account, "isin": p.security.isin, "nominal": held} for p, held in holdings.items()],
