@@ -41,6 +41,9 @@ class Standing(StrEnum):
     ENDED = "ended"
 
 
+NoticeFormat = Literal["json", "swift", "iso20022"]
+
+
 class Details(Message):
     """What can be amended after admission."""
 
@@ -48,6 +51,8 @@ class Details(Message):
     bic: Bic | None = None
     lei: Lei | None = None
     sftr: bool | None = None
+    #: JSON unless another is chosen.
+    notice_format: NoticeFormat | None = None
     governors_act: Text | None = None
     contract_number: Text | None = None
     address: Text | None = None

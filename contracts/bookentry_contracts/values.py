@@ -147,6 +147,7 @@ Isin = Annotated[str, Shaped("[A-Z]{2}[A-Z0-9]{9}[0-9]", "an ISIN of 12 capital 
 Bic = Annotated[str, Shaped("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?", "a BIC of 8 or 11 characters")]
 Lei = Annotated[str, Shaped("[A-Z0-9]{18}[0-9]{2}", "an LEI of 20 capital letters and digits")]
 Reference = Annotated[str, Shaped(_PRINTABLE + "{1,16}", "1 to 16 printable characters")]
+TxId = Annotated[str, Shaped(_PRINTABLE + "{1,35}", "1 to 35 printable characters")]
 MessageId = Annotated[str, Shaped(_PRINTABLE + "{1,64}", "1 to 64 printable characters")]
 Text = Annotated[str, Shaped(_PRINTABLE + "{1,200}", "1 to 200 printable characters")]
 TransactionId = Annotated[str, Shaped("[0-9]{8}-[0-9]{1,9}", 'a transaction id like "20260310-17"')]

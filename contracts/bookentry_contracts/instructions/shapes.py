@@ -20,6 +20,7 @@ from bookentry_contracts.values import (
     Reference,
     Shaped,
     Text,
+    TxId,
     Year,
 )
 
@@ -45,6 +46,8 @@ class BaseInstruction(Inbound):
     number: Number
     trade_date: Day | None
     reference: Reference | None = None
+    #: An ISO 20022 message's own id, which can be longer than a reference.
+    tx_id: TxId | None = None
     # Informational (B-VAL-1, S-1): kept, never compared.
     related_reference: Reference | None = None
     message_type: Annotated[str, Shaped("5(4[0-3]|92|99)", "a SWIFT message type")] | None = None

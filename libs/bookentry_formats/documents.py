@@ -1,0 +1,29 @@
+"""What the SWIFT and ISO 20022 readers and writers have in common."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bookentry_contracts.participants import Participant
+from bookentry_contracts.reference import Security
+
+DEPOSITORY_BIC = "BNGRGRAASSS"
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """An instruction as the JSON values of S-1. It is then judged like one that was sent as JSON."""
+
+    fields: dict[str, Any]
+    possible_duplicate: bool = False
+
+
+@dataclass(frozen=True)
+class Addressee:
+    """Whom a notice is written for."""
+
+    reader: Participant
+    participants: Mapping[str, Participant]
+    securities: Mapping[str, Security]
+    #: Gives each outgoing message a reference of its own, of up to 16 capital letters and digits.
+    new_reference: Callable[[], str]
