@@ -1,0 +1,35 @@
+"""The participant directory, seen by BIC (S-7, S-23, S-47)."""
+
+from collections.abc import Mapping
+
+from bookentry_contracts.identifiers import is_subsidiary, subsidiary_of
+from bookentry_contracts.participants import Participant, Standing
+
+
+def in_full(bic: str) -> str:
+    return bic.ljust(11, "X")
+
+
+def holders(bic: str, participants: Mapping[str, Participant]) -> list[str]:
+    """The codes registered for a BIC or, failing that, for its head office. Never a subsidiary's."""
+    for wanted in (in_full(bic), in_full(bic[:8])):
+        found = [
+            p
+            for p in participants.values()
+            if p.bic and in_full(p.bic) == wanted and not is_subsidiary(p.code)
+        ]
+        if found:
+            # A successor may have taken over the BIC of a participant that has left.
+            return [p.code for p in [p for p in found if p.standing is not Standing.ENDED] or found]
+    return []
+
+
+def speaks_for(bic: str, sender: str, participants: Mapping[str, Participant]) -> bool:
+    return any(sender in (code, subsidiary_of(code)) for code in holders(bic, participants))
+
+
+def bic_of(code: str, participants: Mapping[str, Participant]) -> str | None:
+    """The BIC under which a participant, or its subsidiary, sends."""
+    if (own := participants.get(code)) and own.bic:
+        return own.bic
+    return next((p.bic for p in participants.values() if p.bic and subsidiary_of(p.code) == code), None)

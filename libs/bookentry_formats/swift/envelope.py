@@ -1,0 +1,111 @@
+"""The FIN envelope: headers, a text of tagged fields, and trailers (S-4, S-5).
+
+Nothing here knows a message type or a depository, so any well-formed FIN message can be opened, and
+then be refused for what is really wrong with it.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bookentry_formats.swift.errors import malformed, missing, wrong
+
+#: Besides white space: a byte-order mark, and the framing and end-of-file marks of DOS-PCC files.
+_PADDING = " \t\r\n\ufeff\x01\x03\x1a"
+_ADDRESS = "[A-Z0-9]{12}"
+_ITEMS = r"(?:\{[^{}]*+\})*+"
+_BASIC = re.compile(rf"\{{1:F01({_ADDRESS})[0-9]{{10}}\}}\s*")
+_AS_SENT = re.compile(rf"\{{2:I([0-9]{{3}})({_ADDRESS})[SUN]?[123]?(?:[0-9]{{3}})?\}}\s*")
+_AS_DELIVERED = re.compile(rf"\{{2:O([0-9]{{3}})[0-9]{{10}}({_ADDRESS})[0-9]{{20}}[SUN]?\}}\s*")
+_USER_HEADER = re.compile(rf"(?:\{{3:{_ITEMS}\}}\s*)?")
+_TRAILERS = re.compile(rf"(?:\s*+\{{5:({_ITEMS})\}})?(?:\s*+\{{S:{_ITEMS}\}})?")
+_END = re.compile(r"[\r\n]-\}")
+_TAG = re.compile(r":([0-9]{2}[A-Z]?):")
+
+
+class Field(NamedTuple):
+    tag: str
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class Envelope:
+    type: str
+    #: BICs of 11 characters.
+    sender: str
+    receiver: str
+    fields: list[Field]
+    possible_duplicate: bool
+
+
+def split_fin(text: str) -> list[str]:
+    """The messages of a file. Whatever else it holds is a piece too, so that it gets a rejection."""
+    pieces = (piece for chunk in re.split(r"(?=\{1:)", text) for piece in _message_and_rest(chunk))
+    # RJE files have a dollar sign between messages.
+    return [kept for piece in pieces if (kept := piece.strip(_PADDING + "$"))]
+
+
+def _message_and_rest(chunk: str) -> Iterator[str]:
+    end = len(chunk)
+    if closed := _END.search(chunk):
+        after = _skip(_TRAILERS, chunk, closed.end())
+        # A broken trailer stays with its message: it may have been the duplicate flag.
+        if not chunk[after:].lstrip().startswith(("{5:", "{S:")):
+            end = after
+    yield chunk[:end]
+    yield chunk[end:]
+
+
+def decode(raw: bytes) -> str:
+    """FIN is ASCII. Other encodings are read so that a refusal can show the offending character."""
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = raw.decode("utf-16" if wide else "utf-8", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip(_PADDING)
+
+
+def open_envelope(text: str) -> Envelope:
+    """Takes the text that `decode` gives."""
+    if not text:
+        raise malformed("S-4", "the message is empty")
+    if not (basic := _BASIC.match(text)):
+        raise wrong("S-4", "block 1", _glimpse(text, 0), "is not {1:F01, an address of 12 and 10 digits}")
+    header = _AS_SENT.match(text, basic.end()) or _AS_DELIVERED.match(text, basic.end())
+    if not header:
+        raise wrong("S-4", "block 2", _glimpse(text, basic.end()), "is not an input or an output header")
+    start = _skip(_USER_HEADER, text, header.end())
+    if start == len(text):
+        raise missing("S-4", "block 4")
+    if not text.startswith("{4:", start):
+        raise wrong("S-4", "block 4", _glimpse(text, start), "does not open with {4:")
+    if not (closed := _END.search(text, start)):
+        raise malformed("S-5", "block 4 does not end with a line that begins -}: the message is cut short")
+    trailers = _TRAILERS.fullmatch(text, closed.end())
+    if not trailers:
+        raise wrong("S-4", "trailer", text[closed.end() :].strip(), "is not a block 5 or S; send one message")
+    ours, theirs = (address[:8] + address[9:] for address in (basic[1], header[2]))
+    sender, receiver = (ours, theirs) if header.re is _AS_SENT else (theirs, ours)
+    flagged = any(flag in (trailers[1] or "") for flag in ("{PDE:", "{PDM:"))
+    return Envelope(header[1], sender, receiver, _fields(text[start + 3 : closed.start()]), flagged)
+
+
+def _skip(optional: re.Pattern[str], text: str, start: int) -> int:
+    return found.end() if (found := optional.match(text, start)) else start
+
+
+def _glimpse(text: str, start: int) -> str:
+    block, brace, _ = text[start:].partition("\n")[0].partition("}")
+    return block + brace
+
+
+def _fields(text: str) -> list[Field]:
+    fields: list[Field] = []
+    for line in filter(None, (line.rstrip(" ") for line in text.split("\n"))):
+        if tag := _TAG.match(line):
+            fields.append(Field(tag[1], [line[tag.end() :]]))
+        elif fields:
+            fields[-1].lines.append(line)
+        else:
+            raise wrong("S-5", "block 4", line, "is not a field: one starts with a tag like :20:")
+    return fields

@@ -1,0 +1,22 @@
+"""How the reader's parts give up. `read_fin` turns the error into a result, so no caller sees it."""
+
+from bookentry_contracts.refusals import Refusal, refuse
+
+
+class FinError(Exception):
+    def __init__(self, refusal: Refusal) -> None:
+        super().__init__(refusal.reason)
+        self.refusal = refusal
+
+
+def wrong(rule: str, field: str, value: object, fault: str) -> FinError:
+    return FinError(refuse(rule, field, value, fault))
+
+
+def missing(rule: str, field: str, where: str = "") -> FinError:
+    reason = f"{field} is missing from {where}" if where else f"{field} is missing"
+    return FinError(Refusal(rule=rule, field=field, reason=reason))
+
+
+def malformed(rule: str, reason: str) -> FinError:
+    return FinError(Refusal(rule=rule, reason=reason))

@@ -1,0 +1,100 @@
+"""Writes what happens to an instruction or a leg: MT548 on the way, MT544 to MT547 once it has settled."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+from bookentry_contracts.codes import Side, Status
+from bookentry_contracts.notices import BaseNotice, IncomeNotice, LegNotice, Progress
+from bookentry_contracts.values import EURO
+from bookentry_formats.documents import Addressee
+from bookentry_formats.swift.deliveries import Delivery, deliveries, once_each
+from bookentry_formats.swift.income_writer import write_income
+from bookentry_formats.swift.layout import (
+    Lines,
+    UnwritableError,
+    block,
+    day,
+    euro,
+    outbound,
+    parties,
+    quantity,
+    related,
+)
+from bookentry_formats.swift.message_types import CANCELLATION, message_type_of
+from bookentry_formats.swift.statuses import coded
+
+Terms = Mapping[str, Any]
+
+
+def write_notice(notice: BaseNotice, terms: Terms | None, to: Addressee) -> list[bytes]:
+    """`terms` is the reader's own instruction; for a leg, the one that opened the contract.
+
+    The list is empty if no MT message can say it, and the notice should then be sent as JSON.
+    """
+    with suppress(UnwritableError):
+        if isinstance(notice, IncomeNotice):
+            return [write_income(notice, to)]
+        if isinstance(notice, Progress):
+            return _progress(notice, terms or {}, to)
+    return []
+
+
+def _progress(notice: Progress, terms: Terms, to: Addressee) -> list[bytes]:
+    if notice.status is Status.SETTLED:
+        moved = once_each(deliveries(notice.code, notice.entries or ())) or _for_pledgee(notice, terms)
+        return [_confirmation(notice, terms, delivery, to) for delivery in moved]
+    if isinstance(notice, LegNotice) and {entry.asset for entry in notice.entries or ()} == {EURO}:
+        return []
+    text = f"{notice.rule}: {notice.reason}" if notice.rule else notice.reason
+    status = block("STAT", coded(notice).lines(text))
+    function = "CAST" if notice.code == CANCELLATION else "INST"
+    return [outbound("548", to, _general(function, notice, terms, to, status))]
+
+
+def _for_pledgee(notice: Progress, terms: Terms) -> list[Delivery]:
+    """Nothing is posted to a pledgee, so it is confirmed what it instructed. A release names no quantity."""
+    if terms.get("side") != Side.PLEDGEE or notice.code not in ("51", "58"):
+        return []
+    changes: dict[str, Decimal] = {}
+    for prefix, sign in (("", 1), ("released_", -1), ("pledged_", 1)):
+        if isin := terms.get(f"{prefix}isin"):
+            changes[isin] = changes.get(isin, 0) + sign * Decimal(terms[f"{prefix}nominal"])
+    account = terms.get("account", "PLEDGE")
+    return [Delivery(account, isin, change, "COLI") for isin, change in changes.items() if change]
+
+
+def _general(
+    function: str, notice: Progress, terms: Terms, to: Addressee, more: Lines | None = None
+) -> Lines:
+    kind = terms.get("message_type")
+    with suppress(ValueError):
+        kind = kind or message_type_of(terms.get("code", ""), terms.get("side"))
+    link = block("LINK", kind and f":13A::LINK//{kind}", related(notice.reference))
+    return block("GENL", f":20C::SEME//{to.new_reference()}", f":23G:{function}", link, more)
+
+
+def _confirmation(notice: Progress, terms: Terms, delivery: Delivery, to: Addressee) -> bytes:
+    traded, payment = terms.get("trade_date"), delivery.payment
+    other = notice.counterparty or delivery.own_account
+    lines = _general("NEWM", notice, terms, to)
+    lines += block(
+        "TRADDET",
+        traded and f":98A::TRAD//{day(traded)}",
+        f":98A::ESET//{day(notice.at.date())}",
+        f":35B:ISIN {delivery.isin}",
+    )
+    lines += block(
+        "FIAC",
+        f":36B::ESTT//{quantity(delivery.quantity, delivery.account)}",
+        f":97A::SAFE//{delivery.account}",
+    )
+    lines += block(
+        "SETDET",
+        f":22F::SETR//{delivery.type}",
+        parties(other, to.participants, receives=delivery.receives),
+        block("AMT", f":19A::ESTT//{euro(payment)}") if payment else None,
+    )
+    kinds = ("544", "545") if delivery.receives else ("546", "547")
+    return outbound(kinds[bool(payment)], to, lines)

@@ -1,0 +1,104 @@
+"""From the text of a FIN value to its JSON form (S-8 to S-12, S-15, S-16)."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from bookentry_contracts.identifiers import account_fault, isin_fault
+from bookentry_formats.swift.errors import FinError, wrong
+
+#: S-6, for use inside a character class.
+CHARACTERS = r"A-Za-z0-9 /\-?:().,'+"
+
+
+@dataclass(frozen=True)
+class Value:
+    """Text to be read, and the name by which a refusal points to it."""
+
+    field: str
+    text: str
+
+    def part(self, text: str) -> "Value":
+        return Value(self.field, text)
+
+    def wrong(self, rule: str, fault: str) -> FinError:
+        return wrong(rule, self.field, self.text, fault)
+
+    def shaped(self, rule: str, pattern: str, expected: str) -> re.Match[str]:
+        if self.text != self.text.upper():
+            raise self.wrong("S-6", "has lower-case letters; use capitals")
+        if not (found := re.fullmatch(pattern, self.text)):
+            raise self.wrong(rule, f"is not {expected}")
+        return found
+
+    def reference(self, rule: str) -> str:
+        return self.shaped(rule, ".{1,16}", "a reference of 1 to 16 characters")[0]
+
+    def letter(self, allowed: str) -> str:
+        return self.shaped("S-34", f"[{allowed}]", " or ".join(allowed))[0]
+
+    def participant(self, rule: str) -> str:
+        return self.shaped(rule, "[0-9]{4}", "a participant code of 4 digits")[0]
+
+    def number(self) -> int:
+        return int(self.shaped("S-12", "(?!0+$)[0-9]{1,6}", "a number from 1 to 999999")[0])
+
+    def day(self) -> str:
+        self.shaped("S-8", "[0-9]{8}", "a date written YYYYMMDD")
+        return self._moment().date().isoformat()
+
+    def day_and_time(self) -> tuple[str, str]:
+        self.shaped("S-8", "[0-9]{14}", "a date and time written YYYYMMDDHHMMSS")
+        moment = self._moment()
+        return moment.date().isoformat(), moment.time().isoformat()
+
+    def _moment(self) -> datetime:
+        month, day, hour, minute, second = (int(self.text[i : i + 2] or 0) for i in range(4, 14, 2))
+        try:
+            return datetime(int(self.text[:4]), month, day, hour, minute, second)
+        except ValueError:
+            raise self.wrong("S-8", "is an impossible date or time") from None
+
+    def amount(self, *, narrative: bool = False) -> str:
+        """In narrative text a whole number may go without its comma."""
+        pattern = "([0-9]{1,15})(?:,([0-9]{0,2}))" + ("?" if narrative else "")
+        found = self.shaped("S-9", pattern, "up to 15 digits, a decimal comma and up to 2 decimals")
+        return f"{int(found[1])}.{found[2] or '':0<2}"
+
+    def cash(self) -> str:
+        if self.text.startswith("NEUR"):
+            raise self.wrong("S-9", "is negative")
+        return self.part(self.shaped("S-9", "EUR(.*)", "an amount in EUR, the only currency")[1]).amount()
+
+    def units(self) -> str:
+        self.shaped("S-9", "[0-9]{1,15},", "a whole number of units followed by a comma")
+        return self.amount()
+
+    def rate(self) -> str:
+        expected = "a rate of up to 3 digits, a decimal comma and up to 4 decimals"
+        found = self.shaped("S-9", "([0-9]{1,3})(?:,([0-9]{0,4}))?", expected)
+        return f"{int(found[1])}.{found[2] or '':0<4}"
+
+    def isin(self) -> str:
+        self.shaped("S-10", "GR[A-Z0-9]{9}[0-9]", "an ISIN of 12 characters that starts with GR")
+        if fault := isin_fault(self.text):
+            raise self.wrong("S-10", f"is not a valid ISIN: {fault}")
+        return self.text
+
+    def account(self) -> str:
+        self.shaped("S-11", "[0-9]{12,15}", "an account number of 12 to 15 digits")
+        if fault := account_fault(self.text):
+            raise self.wrong("S-11", f"is not a valid account: {fault}")
+        return self.text
+
+    def identification(self) -> dict[str, Any]:
+        expected = "SPRO//code-sender-number, like SPRO//10-0001-50008"
+        found = self.shaped("S-15", "SPRO//([0-9]{2})-([0-9]{4})-([0-9]+)", expected)
+        return {"code": found[1], "sender": found[2], "number": self.part(found[3]).number()}
+
+    def back_reference(self) -> dict[str, Any]:
+        expected = "PREV//code-number/year, like PREV//51-67432/2001"
+        found = self.shaped("S-16", "PREV//([0-9]{2})-([0-9]+)/([0-9]{4})", expected)
+        number = self.part(found[2]).number()
+        return {"original_code": found[1], "original_number": number, "original_year": int(found[3])}
