@@ -1,0 +1,109 @@
+"""The components that outgoing messages share."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from bookentry_contracts.identifiers import is_subsidiary, split_account
+from bookentry_contracts.participants import Participant
+from bookentry_contracts.values import EURO
+from bookentry_formats.documents import DEPOSITORY_BIC
+from bookentry_formats.xml_documents import Content, Xml, element
+
+NO_REFERENCE = "NONREF"
+_MOST_DIGITS, _MOST_DECIMALS = 18, 5
+#: By transaction code, the type for whoever delivers and for whoever receives.
+_TYPES = {
+    **dict.fromkeys(("10", "21"), ("TRAD", "TRAD")),
+    **dict.fromkeys(("31", "32", "81"), ("ISSU", "ISSU")),
+    **dict.fromkeys(("41", "42"), ("SECL", "SECB")),
+    **dict.fromkeys(("51", "58", "75"), ("COLO", "COLI")),
+    "22": ("OWNI", "OWNI"),
+    "48": ("SECB", "SECL"),
+    "59": ("COLI", "COLO"),
+    "70": ("REPU", "RVPO"),
+    "71": ("RVPO", "REPU"),
+    "78": ("SBBK", "BSBK"),
+    "79": ("BSBK", "SBBK"),
+    "89": ("REDM", "REDM"),
+}
+#: A loan or a pledge can move securities both ways, and a party's role is the same for each.
+_ROLES = {"P": "SECL", "E": "SECB", "D": "COLO", "B": "COLI"}
+PAID_CODES = frozenset({"10", "70", "71", "78", "79", "81"})
+
+
+class TooLargeError(ValueError):
+    """A figure that ISO 20022 has no room for. To round it would misstate it."""
+
+
+def number(value: Decimal | str) -> str:
+    """Without its sign, which ISO 20022 states apart."""
+    whole, _, fraction = format(Decimal(value).copy_abs(), "f").partition(".")
+    fraction = fraction.rstrip("0")
+    if len(whole + fraction) > _MOST_DIGITS or len(fraction) > _MOST_DECIMALS:
+        raise TooLargeError(value)
+    return f"{whole}.{fraction:0<2}" if fraction else whole
+
+
+def euro(path: str, value: Decimal | str | None) -> Xml | None:
+    return None if value is None else element(path, number(value), Ccy=EURO)
+
+
+def sign(value: Decimal, name: str = "CdtDbtInd") -> Xml | None:
+    return element(name, "DBIT" if value < 0 else "CRDT")
+
+
+def signed_euro(path: str, value: Decimal | None, sign_name: str = "CdtDbtInd") -> Xml | None:
+    return None if value is None else element(path, euro("Amt", value), sign(value, sign_name))
+
+
+def quantity(path: str, value: Decimal | str, account: str | None) -> Xml | None:
+    """A subsidiary's accounts hold coupon units (S-47), and all others nominal."""
+    units = account is not None and is_subsidiary(split_account(account).holder)
+    return element(f"{path}/{'Unit' if units else 'FaceAmt'}", number(value))
+
+
+def day(path: str, value: date | str | None, clock: str | None = None) -> Xml | None:
+    if value is None:
+        return None
+    return element(f"{path}/DtTm", f"{value}T{clock}") if clock else element(f"{path}/Dt", str(value))
+
+
+def movement(*, delivers: bool, paid: bool) -> Content:
+    return element("SctiesMvmntTp", "DELI" if delivers else "RECE"), element(
+        "Pmt", "APMT" if paid else "FREE"
+    )
+
+
+def transaction_type(code: str | None, *, delivers: bool, side: str | None = None) -> Xml | None:
+    if side in _ROLES:
+        return element("SctiesTxTp/Cd", _ROLES[side])
+    if code in _TYPES:
+        return element("SctiesTxTp/Cd", _TYPES[code][not delivers])
+    own = element("Id", f"TC{code}" if code else "OTHR"), element("Issr", DEPOSITORY_BIC)
+    return element("SctiesTxTp/Prtry", own)
+
+
+def party_id(code: str, participants: Mapping[str, Participant]) -> Xml | None:
+    """By BIC where that names one participant only, and otherwise by code."""
+    bic = known.bic if (known := participants.get(code)) else None
+    if bic and sum((p.bic or "").ljust(11, "X") == bic.ljust(11, "X") for p in participants.values()) == 1:
+        return element("Id/AnyBIC", bic)
+    return element("Id/PrtryId", element("Id", code), element("Issr", DEPOSITORY_BIC))
+
+
+def other_side(
+    code: str | None, participants: Mapping[str, Participant], *, delivers: bool, account: str | None = None
+) -> Xml | None:
+    if code is None:
+        return None
+    return element(
+        "RcvgSttlmPties" if delivers else "DlvrgSttlmPties",
+        element("Dpstry/Id/AnyBIC", DEPOSITORY_BIC),
+        element("Pty1", party_id(code, participants), element("SfkpgAcct/Id", account)),
+    )
+
+
+def own_id(*candidates: object) -> str:
+    """The first of these that there is, as the id by which a participant knows its instruction."""
+    return next((str(candidate)[:35] for candidate in candidates if candidate), NO_REFERENCE)

@@ -1,0 +1,95 @@
+"""Who a message speaks of. A party is a BIC, or a proprietary id that holds a participant's code."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from bookentry_contracts.identifiers import account_fault, is_subsidiary, split_account, subsidiary_of
+from bookentry_contracts.participants import Participant
+from bookentry_formats.documents import DEPOSITORY_BIC
+from bookentry_formats.xml_documents import Node
+
+_BICS = ("AnyBIC", "BICFI", "BICOrBEI", "BIC")
+_CODE = re.compile("[0-9]{1,4}")
+_BIC = re.compile("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
+
+
+def _full(bic: str) -> str:
+    return bic.ljust(11, "X")
+
+
+def identification(party: Node | None) -> Node | None:
+    """The element that identifies a party, in a document or a header. A name and address do not."""
+    level = party.children if party else []
+    while level:
+        for node in level:
+            if node.name in _BICS or (node.name in ("Id", "MmbId") and not len(node.element)):
+                return node
+        ways = ("Id", "PrtryId", "FIId", "FinInstnId", "OrgId", "Othr", "ClrSysMmbId")
+        level = [child for node in level if node.name in ways for child in node.children]
+    return None
+
+
+def check_depository(party: Node | None) -> None:
+    if party is None:
+        return
+    named = identification(party) or party.find("Id/Ctry")
+    if named is None or named.text not in (DEPOSITORY_BIC, DEPOSITORY_BIC[:8], "BNGRGRAAXXX", "GR"):
+        raise (named or party).refused(f"is not this depository, {DEPOSITORY_BIC}")
+
+
+def read_account(node: Node) -> str:
+    if not re.fullmatch("[0-9]{12,15}", node.text):
+        raise node.refused("is not an account number of 12 to 15 digits")
+    if fault := account_fault(node.text):
+        raise node.refused(f"is not an account number: {fault}", "B-ID-4")
+    return node.text
+
+
+def holder(account: Node) -> str:
+    return split_account(read_account(account)).holder
+
+
+@dataclass(frozen=True)
+class Parties:
+    participants: Mapping[str, Participant]
+
+    def parent(self, code: str) -> str:
+        """A subsidiary has no BIC of its own (S-47)."""
+        if not is_subsidiary(code):
+            return code
+        return next((other for other in self.participants if subsidiary_of(other) == code), code)
+
+    def codes(self, named: Node) -> list[str]:
+        """Everyone it may mean. A BIC is looked up in full, then by its first 8 characters (S-7)."""
+        text = named.text
+        if named.name not in _BICS and _CODE.fullmatch(text):
+            return [text.zfill(4)]
+        if not _BIC.fullmatch(text):
+            raise named.refused("is neither a BIC nor a participant code")
+        bics = {code: _full(known.bic) for code, known in self.participants.items() if known.bic}
+        exact = [code for code, bic in bics.items() if bic == _full(text)]
+        if codes := exact or [code for code, bic in bics.items() if bic[:8] == text[:8]]:
+            return sorted(codes)
+        raise named.refused("is not the BIC of a participant")
+
+    def code(self, named: Node) -> str:
+        first, *others = self.codes(named)
+        if others:
+            raise named.refused(f"is the BIC of {first} and {others[0]}; give the participant's code")
+        return first
+
+    def check(self, party: Node | None, code: str, role: str) -> None:
+        """A party that is identified must be this one, or its parent."""
+        if (named := identification(party)) and not {code, self.parent(code)} & set(self.codes(named)):
+            raise named.refused(f"is not {code}, {role}")
+
+    def settling(self, party: Node) -> str:
+        """An account says more than a BIC, which a subsidiary shares with its parent."""
+        if (account := party.find("SfkpgAcct/Id")) and re.fullmatch("1008[0-9]{8,11}", account.text):
+            code = holder(account)
+            self.check(party, code, f"the holder of {account.text}")
+            return code
+        if named := identification(party):
+            return self.code(named)
+        raise party.refused("has neither a BIC nor a participant code")

@@ -1,0 +1,99 @@
+"""From a sender's XML to the fields of S-1, or to a refusal that names the element. Never raises.
+
+A message is one `Document`, alone or anywhere inside a wrapper, with at most one business header.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from bookentry_contracts.participants import Participant
+from bookentry_contracts.reading import Unreadable
+from bookentry_contracts.refusals import shown
+from bookentry_formats.documents import Parsed
+from bookentry_formats.iso20022.parties import Parties, check_depository, holder, identification
+from bookentry_formats.iso20022.settlement_instruction import read_settlement_instruction
+from bookentry_formats.iso20022.values import read_flag, read_id
+from bookentry_formats.xml_documents import Node, RefusedError, Schemas, malformed, parse
+
+_MESSAGES = {"sese.023": "SctiesSttlmTxInstr", "sese.020": "SctiesTxCxlReq"}
+_KNOWN_BY = ("sender", "code", "tx_id", "reference", "number", "original_tx_id")
+
+
+def read_iso(
+    raw: bytes, participants: Mapping[str, Participant], schemas: Schemas | None = None
+) -> Parsed | Unreadable:
+    fields: dict[str, Any] = {}
+    try:
+        root, parties = parse(raw), Parties(participants)
+        document, header = _part(root, "Document"), _part(root, "AppHdr")
+        if document is None:
+            raise malformed(f"the message is {shown(root.name)}, with no Document in it", "Document")
+        document = Node(document.element)
+        try:
+            for part in (header, document):
+                if schemas is not None and part and part.identifier in schemas:
+                    schemas.check(part)
+        except RefusedError:
+            # Read on, only to tell the sender which of its instructions broke the schema.
+            with suppress(RefusedError):
+                _read_document(document, header, parties, fields)
+            raise
+        _read_document(document, header, parties, fields)
+        duplicate = header is not None and _read_header(header, document, parties, fields["sender"])
+    except RefusedError as error:
+        return Unreadable(error.refusal, {name: fields[name] for name in _KNOWN_BY if name in fields})
+    return Parsed({name: value for name, value in fields.items() if value is not None}, duplicate)
+
+
+def _part(root: Node, name: str) -> Node | None:
+    """Supplementary data may hold a `Document` of its own, which is not a second message."""
+    found = [
+        element
+        for element in root.element.iter(f"{{*}}{name}")
+        if next(element.iterancestors("{*}Envlp"), None) is None
+    ]
+    if len(found) > 1:
+        raise malformed(f"{name} is given {len(found)} times; a message carries one instruction", name)
+    return Node(found[0], name) if found else None
+
+
+def _read_document(document: Node, header: Node | None, parties: Parties, fields: dict[str, Any]) -> None:
+    kind = (document.identifier or "")[:8]
+    if kind not in _MESSAGES:
+        named = document.identifier or "without an ISO 20022 namespace"
+        raise malformed(f"Document {named} is not accepted; send {' or '.join(_MESSAGES)}", "Document")
+    message = Node(document.need(_MESSAGES[kind]).element)
+    if kind == "sese.023":
+        read_settlement_instruction(message, parties, fields)
+    else:
+        _read_cancellation(message, header, parties, fields)
+
+
+def _read_cancellation(message: Node, header: Node | None, parties: Parties, fields: dict[str, Any]) -> None:
+    fields["code"] = "90"
+    if header and (own_id := header.find("BizMsgIdr")) and own_id.text:
+        fields["tx_id"] = read_id(own_id)
+    owner = message.find("AcctOwnr")
+    if account := message.find("SfkpgAcct/Id"):
+        fields["sender"] = holder(account)
+        parties.check(owner, fields["sender"], "the holder of the safekeeping account")
+    elif named := identification(owner) or identification(header.find("Fr") if header else None):
+        fields["sender"] = parties.code(named)
+    else:
+        raise malformed("SfkpgAcct/Id is missing, and neither AcctOwnr nor a header names the sender")
+    original = message.need("AcctOwnrTxId/*")
+    if original.name not in ("SctiesSttlmTxId", "SctiesFincgTxId", "OthrTxId"):
+        raise original.refused("is not the id of a settlement instruction")
+    fields["original_tx_id"] = read_id(original.need("Id" if original.name == "OthrTxId" else "TxId"))
+
+
+def _read_header(header: Node, document: Node, parties: Parties, sender: str) -> bool:
+    """Check a header against its document. Returns whether it marks a possible duplicate."""
+    parties.check(header.find("Fr"), sender, "whose account the message is about")
+    check_depository(header.find("To"))
+    if (kind := header.find("MsgDefIdr")) and kind.text[:8] != (document.identifier or "")[:8]:
+        raise kind.refused(f"is not the Document's {document.identifier}")
+    if (copy := header.find("CpyDplct")) and copy.text != "DUPL":
+        raise copy.refused("marks a copy for information, which is not an instruction")
+    return read_flag(header.find("PssblDplct")) or copy is not None

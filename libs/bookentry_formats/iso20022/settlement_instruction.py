@@ -1,0 +1,134 @@
+"""A sese.023 as the fields of S-1.
+
+The transaction type, the direction and the payment together give the code and the side. The message has
+no place for the end of a repo, so that travels as supplementary data, in the elements of sese.033.
+"""
+
+import re
+from typing import Any
+
+from bookentry_contracts.identifiers import SYSTEM_NUMBERS, is_subsidiary
+from bookentry_formats.iso20022.conditions import check_conditions
+from bookentry_formats.iso20022.parties import Parties, holder, read_account
+from bookentry_formats.iso20022.values import read_date, read_euro, read_id, read_number
+from bookentry_formats.xml_documents import Node, malformed
+
+FINANCING = "SplmtryData/Envlp/SctiesFincgDtls"
+#: The code of each kind of repurchase, and the direction of its opening leg.
+REPURCHASES = {"REPU": ("70", "DELI"), "RVPO": ("70", "RECE"), "SBBK": ("78", "DELI"), "BSBK": ("78", "RECE")}
+_OUTRIGHT = ("TRAD", "OWNE", "OWNI", "PORT")
+_LONGEST_REFERENCE = 16
+_OWNER = "the holder of the safekeeping account"
+
+
+def read_settlement_instruction(message: Node, parties: Parties, fields: dict[str, Any]) -> None:
+    """Fills `fields` as it goes, so that a refusal can say which instruction it is about."""
+    fields["tx_id"] = tx_id = read_id(message.need("TxId"))
+    if len(tx_id) <= _LONGEST_REFERENCE:
+        fields["reference"] = tx_id
+    account = message.need("QtyAndAcctDtls/SfkpgAcct/Id")
+    fields["sender"], fields["account"] = holder(account), account.text
+    direction = _one_of(message.need("SttlmTpAndAddtlParams/SctiesMvmntTp"), "DELI", "RECE")
+    paid = _one_of(message.need("SttlmTpAndAddtlParams/Pmt"), "APMT", "FREE") == "APMT"
+    fields["code"] = _code(message.need("SttlmParams/SctiesTxTp/*"), direction, paid=paid)
+    check_conditions(message)
+    _read_parties(message, parties, direction, fields)
+    if number := number_in(tx_id, fields["code"], fields["sender"]):
+        fields["number"] = number
+    fields["trade_date"], _ = read_date(message.need("TradDtls/TradDt"))
+    fields["value_date"], fields["value_time"] = read_date(message.need("TradDtls/SttlmDt"))
+    _read_securities(message, fields)
+    if paid:
+        _read_cash(message, parties, direction, fields)
+    elif (amount := message.find("SttlmAmt/Amt")) and read_number(amount) != "0.00":
+        raise amount.refused("is given, but Pmt is FREE")
+    _read_end(message, fields)
+
+
+def number_in(tx_id: str, code: str, sender: str) -> int | None:
+    """The instruction number that a TxId states, if it states one that its sender may use."""
+    found = re.fullmatch(f"(?:{code}-{sender}-)?([0-9]{{1,6}})", tx_id)
+    number = int(found[1]) if found else 0
+    return number if number and number not in SYSTEM_NUMBERS else None
+
+
+def _one_of(node: Node, *codes: str) -> str:
+    if node.text not in codes:
+        raise node.refused(f"is not one of {', '.join(codes)}")
+    return node.text
+
+
+def _code(kind: Node, direction: str, *, paid: bool) -> str:
+    if _one_of(kind, *_OUTRIGHT, *REPURCHASES) in REPURCHASES:
+        code, opening = REPURCHASES[kind.text]
+        if direction != opening:
+            fault = f"with {direction} is a closing leg, which the depository generates itself"
+            raise kind.refused(fault, "B-VAL-3")
+        if not paid:
+            raise kind.refused("needs Pmt APMT")
+        return code
+    if kind.text == "OWNI" and paid:
+        raise kind.refused("needs Pmt FREE")
+    return "22" if kind.text == "OWNI" else "10" if paid else "21"
+
+
+def _read_parties(message: Node, parties: Parties, direction: str, fields: dict[str, Any]) -> None:
+    sender, delivers = fields["sender"], direction == "DELI"
+    own, other = ("DlvrgSttlmPties", "RcvgSttlmPties")[:: 1 if delivers else -1]
+    parties.check(message.find("QtyAndAcctDtls/AcctOwnr"), sender, _OWNER)
+    parties.check(message.find(f"{own}/Pty1"), sender, _OWNER)
+    if (repeated := message.find(f"{own}/Pty1/SfkpgAcct/Id")) and repeated.text != fields["account"]:
+        raise repeated.refused(f"is not the safekeeping account, {fields['account']}")
+    party = message.need(f"{other}/Pty1")
+    counterparty = parties.settling(party)
+    if fields["code"] != "22" and (fields["code"], counterparty) != ("21", sender):
+        fields["side"], fields["counterparty"] = "V" if delivers else "A", counterparty
+        return
+    fields["code"], account = "22", party.need("SfkpgAcct/Id")
+    if holder(account) != sender:
+        raise account.refused(f"is not an account of {sender}, as OWNI requires")
+    accounts = (fields["account"], read_account(account))
+    fields["account"], fields["credit_account"] = accounts if delivers else accounts[::-1]
+
+
+def _read_securities(message: Node, fields: dict[str, Any]) -> None:
+    isin = message.need("FinInstrmId/ISIN")
+    if not re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", isin.text):
+        raise isin.refused("is not an ISIN of 12 capital letters and digits")
+    fields["isin"] = isin.text
+    choice = message.need("QtyAndAcctDtls/SttlmQty/*")
+    quantity = choice.need("FaceAmt" if choice.name == "OrgnlAndCurFace" else "*")
+    if quantity.name not in ("FaceAmt", "Unit"):
+        raise quantity.refused("is not a FaceAmt or a Unit")
+    fields["nominal"] = read_number(quantity)
+    if (current := choice.find("AmtsdVal")) and read_number(current) != fields["nominal"]:
+        raise current.refused("differs from FaceAmt; no security here is amortised")
+    # Only a subsidiary holds coupon units (S-47). For anyone else a unit is a euro of nominal.
+    if quantity.name == "Unit" and is_subsidiary(fields["sender"]):
+        fields["quantity_type"] = "UNIT"
+
+
+def _read_cash(message: Node, parties: Parties, direction: str, fields: dict[str, Any]) -> None:
+    fields["amount"] = read_euro(message.need("SttlmAmt/Amt"))
+    wanted = "CRDT" if direction == "DELI" else "DBIT"
+    if (sign := message.find("SttlmAmt/CdtDbtInd")) and sign.text != wanted:
+        raise sign.refused(f"is not {wanted}: whoever receives the securities pays")
+    if (day := message.find("SttlmAmt/ValDt")) and read_date(day)[0] != fields["value_date"]:
+        raise day.refused("is not the settlement date; cash and securities move together")
+    payer = parties.participants.get(parties.parent(fields["sender"]))
+    cash = message.find("QtyAndAcctDtls/CshAcct/*")
+    if cash and payer and cash.text not in (payer.code, payer.cash_account):
+        raise cash.refused(f"is not the sender's cash account, {payer.cash_account}")
+
+
+def _read_end(message: Node, fields: dict[str, Any]) -> None:
+    found = [*message.all(FINANCING), *message.all("SctiesFincgDtls")]
+    if fields["code"] not in ("70", "78"):
+        if found:
+            raise malformed(f"{found[0].path} is given, but the type is no repurchase", found[0].path)
+        return
+    if len(found) != 1:
+        reason = f"{FINANCING} must be given once, with the TermntnDt and TermntnTxAmt of the closing leg"
+        raise malformed(reason, FINANCING)
+    fields["end_date"], fields["end_time"] = read_date(found[0].need("TermntnDt"))
+    fields["end_amount"] = read_euro(found[0].need("TermntnTxAmt/Amt"))
