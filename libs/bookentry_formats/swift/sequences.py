@@ -6,6 +6,7 @@ extra parties, amounts and prices come to be ignored.
 
 from collections.abc import Iterable
 
+from bookentry_contracts.refusals import shown
 from bookentry_formats.swift.envelope import Field
 from bookentry_formats.swift.errors import missing, wrong
 from bookentry_formats.swift.values import Value
@@ -30,7 +31,7 @@ class Sequences:
                 path.append(name)
             elif field.tag == "16S":
                 if path[-1:] != [name]:
-                    fault = f"comes while {path[-1][:16]} is open" if path else "closes no open block"
+                    fault = f"comes while {shown(path[-1])} is open" if path else "closes no open block"
                     raise wrong("S-21", "16S", name, fault)
                 after_general |= path == ["GENL"]
                 path.pop()

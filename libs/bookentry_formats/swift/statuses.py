@@ -80,7 +80,7 @@ def due_day(transaction: str | None, otherwise: date) -> str:
 def _asked_for(item: Progress | StatementLine) -> bool:
     if isinstance(item, Progress):
         return item.rule == "B-TX-16"
-    return item.reason.startswith("cancelled by") and "operator" not in item.reason
+    return item.reason in ("cancelled by its sender", "cancelled by both parties")
 
 
 def _of_cancellation(notice: Progress) -> Coded:
