@@ -159,7 +159,7 @@ class _Reports:
             _kind(line, cash),
             element("FinInstrmId/ISIN", line.asset),
             e.quantity("PstngQty/Qty", line.quantity, self.account),
-            e.signed_euro("PstngAmt", cash, "CdtDbt"),
+            e.signed_euro("PstngAmt", cash),
             e.day("SttlmDt/Dt", self.heading.day),
             e.other_side(line.counterparty, self.to.participants, delivers=line.quantity < 0),
         )
