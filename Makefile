@@ -23,7 +23,7 @@ create = "$(UV)" venv --quiet --seed --allow-existing --python $(PYTHON) $(1)
 install = "$(UV)" pip install --quiet --compile-bytecode --python $(1)/bin/python
 endif
 
-.PHONY: help demo test test-long lint bench lock wheel-check venv recent-python
+.PHONY: help demo test test-long lint bench contracts lock wheel-check venv recent-python
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -45,6 +45,9 @@ lint: $(SYNCED) ## Check style, formatting, types and imports
 
 bench: $(SYNCED) ## Measure speed and scaling; writes build/bench.json. ARGS names the parts to run
 	$(BIN)/python -m tests.bench $(ARGS)
+
+contracts: $(SYNCED) ## Generate contracts/asyncapi.yaml and the JSON Schemas from the models
+	$(BIN)/python -m bookentry_contracts.publication contracts
 
 # The wheel's dependencies are resolved afresh, not from the lock, as they are for a user.
 wheel-check: $(SYNCED) ## Install the wheel in a new environment and run its demo outside the checkout

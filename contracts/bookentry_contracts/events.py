@@ -71,10 +71,18 @@ class Rejected(Input):
     number: int | None = None
     code: str | None = None
     reference: str | None = None
+    tx_id: str | None = None
 
 
 class Repeated(Input):
     first: int
+
+
+class Duplicated(Input):
+    """S-49: a message flagged as a possible duplicate was one."""
+
+    sender: str
+    number: int
 
 
 class Asked(Input):

@@ -8,13 +8,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from bookentry_contracts.agreements import ContractState
 from bookentry_contracts.codes import Phase, Procedure, Status
 from bookentry_contracts.invoices import Invoice, InvoiceLine, PenaltyLine
+from bookentry_contracts.queries import QUERIES
 from bookentry_contracts.transactions import Difference, Income, IncomeLine
 from bookentry_contracts.values import Outbound
+
+_ANSWER_TYPES = ("instructions", "balances", "contracts", "clock", "resent")
 
 
 class BaseNotice(Outbound):
@@ -22,6 +25,12 @@ class BaseNotice(Outbound):
     version: Literal[1] = 1
     at: datetime
     message_id: str | None = None
+
+    @property
+    def is_answer(self) -> bool:
+        """Whether it only answers a query, which can be asked again."""
+        lines, command = getattr(self, "lines", None), getattr(self, "command", None)
+        return self.type in _ANSWER_TYPES or lines is not None or command in QUERIES
 
 
 class Entry(Outbound):
@@ -316,7 +325,41 @@ class ClockAnswer(BaseNotice):
 class Resent(BaseNotice):
     type: Literal["resent"] = "resent"
     position: int
-    notice: dict[str, Any]
+    #: The entry's `message`, exactly as it was.
+    message: str
+
+
+class BacklogNotice(BaseNotice):
+    """An intake stream has been closed to further messages, or opened again."""
+
+    type: Literal["backlog"] = "backlog"
+    participant: str
+    full: bool
+    reason: str
+
+    @classmethod
+    def of(cls, at: datetime, participant: str, waiting: int, *, full: bool) -> Self:
+        state = (
+            "is full: Redis refuses new messages until half are taken, and none is lost"
+            if full
+            else "is open again"
+        )
+        return cls(
+            at=at,
+            participant=participant,
+            full=full,
+            reason=f"intake:{participant}, with {waiting} waiting, {state}",
+        )
+
+
+class Document(BaseNotice):
+    """Not sent as such: how `read_notice` presents SWIFT or ISO 20022 text, or a type that it does not
+    know.
+    """
+
+    type: Literal["document"] = "document"
+    at: datetime = datetime.min
+    text: str
 
 
 Notice = Annotated[
@@ -340,7 +383,9 @@ Notice = Annotated[
     | StatusAnswer
     | BalancesAnswer
     | ClockAnswer
-    | Resent,
+    | Resent
+    | BacklogNotice
+    | Document,
     Field(discriminator="type"),
 ]
 
@@ -348,4 +393,11 @@ _NOTICE: TypeAdapter[Notice] = TypeAdapter(Notice, config=ConfigDict(defer_build
 
 
 def read_notice(raw: bytes | str) -> Notice:
-    return _NOTICE.validate_json(raw)
+    text = raw if isinstance(raw, str) else raw.decode()
+    if text.startswith('{"'):
+        try:
+            return _NOTICE.validate_json(text)
+        except ValidationError as error:
+            if error.errors()[0]["type"] != "union_tag_invalid":
+                raise
+    return Document(text=text)

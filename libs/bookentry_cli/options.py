@@ -13,6 +13,7 @@ from bookentry_client.line import DepositoryError, Line
 from bookentry_formats.tables import Conventions
 
 Function = Callable[..., Any]
+Connect = Callable[[], Line]
 
 data_option = click.option(
     "--data",
@@ -42,8 +43,8 @@ def reach(url: str, timeout: float = 30) -> Line:
     return line
 
 
-def connected(command: Function) -> Function:
-    """Gives a command a `line` to the running system."""
+def connectable(command: Function) -> Function:
+    """Gives a command a function `connect`, which opens a line to the running system."""
 
     @data_option
     @click.option(
@@ -60,13 +61,26 @@ def connected(command: Function) -> Function:
         help="Seconds to wait for an answer.",
     )
     @wraps(command)
-    def with_line(data: Path, redis_url: str | None, timeout: float, **arguments: Any) -> Any:
-        url = redis_url or read_connection(data).get(OPERATOR_URL)
-        if not url:
+    def with_connect(data: Path, redis_url: str | None, timeout: float, **arguments: Any) -> Any:
+        def connect() -> Line:
+            if url := redis_url or read_connection(data).get(OPERATOR_URL):
+                return reach(url, timeout)
             raise DepositoryError(
                 f"No system has run in {data}. Start one with `bookentry up`, or give --redis-url."
             )
-        with reach(url, timeout) as line:
+
+        return command(connect=connect, **arguments)
+
+    return with_connect
+
+
+def connected(command: Function) -> Function:
+    """Gives a command a `line` to the running system."""
+
+    @connectable
+    @wraps(command)
+    def with_line(connect: Connect, **arguments: Any) -> Any:
+        with connect() as line:
             return command(line=line, **arguments)
 
     return with_line

@@ -1,1 +1,7 @@
-"""Talking to the depository over Redis, as a participant or as the operator."""
+"""What a participant's own program imports. The messages are in `bookentry_contracts`."""
+
+from bookentry_client.async_client import AsyncClient
+from bookentry_client.client import Client, Received
+from bookentry_client.line import DepositoryError
+
+__all__ = ["AsyncClient", "Client", "DepositoryError", "Received"]

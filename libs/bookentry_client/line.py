@@ -86,6 +86,10 @@ class Line:
                 # A refused password is retried too: users come back a moment after Redis does.
                 trouble, sent_at = str(error), None
                 time.sleep(_POLL_MS / 1000)
+            except redis.exceptions.NoPermissionError as error:
+                # Its backlog is full. What got through before is not taken twice.
+                trouble = f"its stream is closed to new messages ({error})"
+                time.sleep(_RESEND_SECONDS / 10)
             except redis.ResponseError as error:
                 raise DepositoryError(f"Redis refused: {error}") from error
             for position, notice in arrived:  # noqa: B007 (the position is kept for the next read)

@@ -19,10 +19,11 @@ _BLOCK_MS = 4000
 
 @dataclass
 class Delivery:
+    """What is left of a batch."""
+
     ids: list[bytes]
     entries: list[dict[bytes, bytes]]
     released: asyncio.Event
-    taken: bool = False
 
 
 async def _leave_unparsed(raw: Any) -> StreamMessage[Any]:

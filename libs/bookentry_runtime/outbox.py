@@ -1,6 +1,6 @@
 """Outgoing messages: numbered per stream, stored with the commit that caused them, published after it.
 
-A message is one line of JSON. Consecutive lines are stored as one compressed `Run`.
+A message is one line. Consecutive lines are stored as one compressed `Run`.
 """
 
 import zlib
@@ -15,6 +15,16 @@ from bookentry_runtime.tables import Outbox as OutboxTable
 
 _BYTES_PER_RUN = 512 * 1024
 _RUNS_PER_PAGE = 50
+#: Stands for a line feed inside a message that is not JSON. No format allows the character itself.
+LINE_FEED = b"\x1e"
+
+
+def as_line(message: bytes) -> bytes:
+    return message.replace(b"\n", LINE_FEED)
+
+
+def as_message(line: bytes) -> bytes:
+    return line.replace(LINE_FEED, b"\n")
 
 
 class Run(NamedTuple):

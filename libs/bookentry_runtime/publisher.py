@@ -13,7 +13,7 @@ from redis.asyncio import Redis
 from redis.asyncio.client import Pipeline
 
 from bookentry_contracts.streams import FIELD
-from bookentry_runtime.outbox import Run, stored_runs
+from bookentry_runtime.outbox import LINE_FEED, Run, stored_runs
 from bookentry_runtime.worker import Worker
 
 _RUNS_PER_TRIP = 50
@@ -31,11 +31,13 @@ if first > top + 1 and not (top == 0 and may_start == '1') then return top end
 if kept == '' then
   if last > top then redis.call('XADD', KEYS[1], ARGV[2] .. '-0', 'first', ARGV[1], 'events', text) end
 elseif last > top then
-  local at = 1
+  local at, escaped = 1, string.find(text, '\\{LINE_FEED[0]}', 1, true)
   for n = first, last do
     local stop = string.find(text, '\\n', at, true) or #text + 1
     if n > top then
-      redis.call('XADD', KEYS[1], string.format('%d-0', n), '{FIELD}', string.sub(text, at, stop - 1))
+      local message = string.sub(text, at, stop - 1)
+      if escaped then message = string.gsub(message, '\\{LINE_FEED[0]}', '\\n') end
+      redis.call('XADD', KEYS[1], string.format('%d-0', n), '{FIELD}', message)
     end
     at = stop + 1
   end
@@ -68,12 +70,19 @@ class Publisher:
         self._kept = worker.service.notices_kept
 
     async def publish(self, runs: Sequence[Run]) -> None:
-        for stream, top in (await self._append(runs, may_start=False)).items():
+        for stream, top in (await self._append(filter(self._is_published, runs), may_start=False)).items():
             await self._refill(stream, top)
+
+    def _is_published(self, run: Run) -> bool:
+        return self._worker.service.publishes(run.stream)
 
     async def restore(self) -> None:
         """Publish whatever was committed and is not in Redis."""
-        outputs = self._worker.outputs()
+        outputs = {
+            name: head
+            for name, head in self._worker.outputs().items()
+            if self._worker.service.publishes(name)
+        }
         async with self._redis.pipeline(transaction=False) as pipeline:
             for stream in outputs:
                 pipeline.eval(f"{_TOP} return top", 1, stream)
@@ -90,7 +99,7 @@ class Publisher:
             pipeline.hvals(positions_key(feed))
             pipeline.eval(_EXTENT, 1, feed)
             announced, (first, top) = await pipeline.execute()
-        slowest, head = min(map(int, announced), default=None), self._worker.outbox.position(feed)
+        slowest, head = min(map(int, announced), default=None), self._worker.outbox.heads.get(feed, 0)
         if slowest is not None and slowest < head and (top == 0 or first > slowest + 1):
             await self._redis.delete(feed)
             await self._republish(feed, slowest)
@@ -101,7 +110,7 @@ class Publisher:
 
     async def _refill(self, stream: str, top: int) -> None:
         """An empty feed gets only its last run: `tend` goes further back if a reader asks."""
-        head = self._worker.outbox.position(stream)
+        head = self._worker.outbox.heads.get(stream, 0)
         await self._republish(stream, top or max(0, head - (self._kept(stream) or 1)))
 
     async def _republish(self, stream: str, after: int) -> None:

@@ -59,11 +59,22 @@ class Service:
         """Streams that outsiders write to. They may hold anything, and are lost with Redis."""
         return ()
 
+    def will_take(self, mailbox: str, entries: Sequence[Fields]) -> int:
+        """How many of these to receive now. The rest are offered again."""
+        return len(entries)
+
     def receive(self, mailbox: str, entries: Sequence[Fields]) -> None:
         raise NotImplementedError
 
     def tick(self) -> None:
         """Called before each batch, and a few times a second without one."""
+
+    def publishes(self, stream: str) -> bool:
+        """False for an outgoing stream that is only kept in the store."""
+        return True
+
+    async def tend_redis(self, redis: "Redis") -> None:
+        """Called a few times a second."""
 
     def notices_kept(self, stream: str) -> int | None:
         """For an outgoing stream that outsiders read, how many messages Redis keeps."""

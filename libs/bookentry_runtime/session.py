@@ -78,8 +78,8 @@ class Session:
         taken = self._take_deliveries()
         self._worker.apply_waiting()
         runs = self._worker.commit()
-        for stream in list(self._inbox.deliveries):
-            if not (self._worker.waiting(stream) or stream in self._stalled):
+        for stream, delivery in list(self._inbox.deliveries.items()):
+            if not (delivery.entries or self._worker.waiting(stream) or stream in self._stalled):
                 self._inbox.release(stream)
         await self._service.prepare_redis(self._redis, reconnected=False)
         await self._publisher.publish(runs)
@@ -91,15 +91,18 @@ class Session:
         """Returns the last id taken from each mailbox."""
         taken = {}
         for stream, delivery in self._inbox.deliveries.items():
-            if delivery.taken:
+            if not (entries := delivery.entries):
                 continue
-            delivery.taken = True
-            if stream not in self._service.feeds:
-                self._worker.receive(stream, delivery.entries, delivery.ids[-1].decode())
-                taken[stream] = delivery.ids[-1]
+            is_feed = stream in self._service.feeds
+            count = len(entries) if is_feed else self._service.will_take(stream, entries)
+            ids, delivery.ids, delivery.entries = delivery.ids[:count], delivery.ids[count:], entries[count:]
+            if not is_feed:
+                if ids:
+                    self._worker.receive(stream, entries[:count], ids[-1].decode())
+                    taken[stream] = ids[-1]
                 continue
             try:
-                for entry_id, fields in zip(delivery.ids, delivery.entries, strict=True):
+                for entry_id, fields in zip(ids, entries, strict=True):
                     self._worker.offer(read_run(stream, entry_id, fields))
             except GapError as gap:
                 log.debug("waiting for a gap to be filled: %s", gap)
@@ -121,6 +124,7 @@ class Session:
         for output in filter(None, (self._service.output, *self._service.further_outputs)):
             await self._publisher.tend(output)
         await self._subscribe()
+        await self._service.tend_redis(self._redis)
         self._tended_at = time.monotonic()
 
     async def _announce_positions(self) -> None:

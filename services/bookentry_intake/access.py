@@ -3,7 +3,8 @@
 Redis forgets users when it restarts, so they are set again from the stored hashes at each connection.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from redis.asyncio import Redis
 
@@ -13,20 +14,36 @@ from bookentry_contracts import streams
 _HANDSHAKE = ("+auth", "+hello", "+ping", "+quit", "+select", "+client|setinfo", "+client|setname")
 
 
-def rules(participant: str, password_sha256: str) -> list[str]:
-    if not password_sha256:
+class Access(NamedTuple):
+    #: Empty once access has been ended.
+    password_sha256: str
+    may_send: bool
+
+
+def rules(participant: str, access: Access) -> list[str]:
+    if not access.password_sha256:
         return ["reset"]
-    write = f"(+xadd +xlen ~{streams.intake(participant)})"
+    write = f"({'+xadd ' if access.may_send else ''}+xlen ~{streams.intake(participant)})"
     read = f"(+xread +xrange +xrevrange +xlen %R~{streams.notices(participant)})"
-    return ["reset", "on", f"#{password_sha256}", *_HANDSHAKE, write, read]
+    return ["reset", "on", f"#{access.password_sha256}", *_HANDSHAKE, write, read]
 
 
-async def set_users(redis: Redis, credentials: Mapping[str, str]) -> None:
+async def set_users(redis: Redis, changes: Mapping[str, Access]) -> None:
     """Where a password changes, connections made with the old one are ended."""
-    for participant, password_sha256 in credentials.items():
+    for participant, access in changes.items():
         user = streams.user(participant)
         before = await redis.acl_getuser(user)
-        command = ("ACL", "SETUSER", user, *rules(participant, password_sha256))
+        command = ("ACL", "SETUSER", user, *rules(participant, access))
         await redis.execute_command(*command)  # type: ignore[no-untyped-call]
-        if before and before["passwords"] != [password_sha256]:
+        if before and before["passwords"] != [access.password_sha256]:
             await redis.client_kill_filter(user=user)
+
+
+async def measure_backlogs(redis: Redis, participants: Sequence[str]) -> list[tuple[str, int, int]]:
+    """Each participant with the number and the bytes of the messages on its stream."""
+    async with redis.pipeline(transaction=False) as pipeline:
+        for participant in participants:
+            pipeline.xlen(streams.intake(participant))
+            pipeline.memory_usage(streams.intake(participant), samples=0)
+        sizes = iter(await pipeline.execute())
+    return [(participant, next(sizes), next(sizes) or 0) for participant in participants]

@@ -1,23 +1,33 @@
-"""Intake's wiring. This is the only module of any service that reads the wall clock."""
+"""Intake's wiring. This is the only module of any service that reads the time of day."""
 
+import time
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 from zoneinfo import ZoneInfo
 
+from pydantic import DirectoryPath, Field
+
 from bookentry_contracts import streams
 from bookentry_contracts.commands import OpenWithout
 from bookentry_contracts.events import Commanded, Event, ParametersChanged
+from bookentry_contracts.notices import BacklogNotice
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.requests import Notify
 from bookentry_contracts.values import Day
+from bookentry_formats.channels import format_of, read_document
+from bookentry_formats.iso20022 import Schemas
 from bookentry_intake import tables
-from bookentry_intake.access import set_users
+from bookentry_intake.access import Access, measure_backlogs, set_users
 from bookentry_intake.administration.office import Office
 from bookentry_intake.clock import Clock, Reading
 from bookentry_intake.desk import Arrival, Counter, Desk, Seen
+from bookentry_intake.limits import Backlogs, RateLimit
 from bookentry_intake.numbers import Used
+from bookentry_intake.translator import Referenced, Translator
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Fields, Service
@@ -39,6 +49,11 @@ class IntakeSettings(Settings, RulesSettings):
     start: Day | None = None
     #: Turn off where Redis users are managed outside.
     manage_users: bool = True
+    #: A folder of ISO 20022 schemas, to have incoming messages validated.
+    schemas: DirectoryPath | None = None
+    rate_limit: int = Field(default=2000, ge=1)
+    backlog_messages: int = Field(default=100_000, ge=10)
+    backlog_bytes: int = Field(default=64 * 2**20, ge=2**20)
 
 
 def _wall_clock() -> datetime:
@@ -46,7 +61,10 @@ def _wall_clock() -> datetime:
 
 
 def _read_entry(fields: Fields) -> Arrival:
-    return read_message(fields[_FIELD]) if fields.keys() == {_FIELD} else Unreadable(_WRONG_FIELDS, {})
+    if fields.keys() != {_FIELD}:
+        return Unreadable(_WRONG_FIELDS, {})
+    raw = fields[_FIELD]
+    return read_message(raw) if format_of(raw) == "json" else raw
 
 
 class Intake(Service):
@@ -66,9 +84,24 @@ class Intake(Service):
         self._used: Archive[Used] = Archive(store, tables.Numbers, Used)
         self._seen: Archive[Seen] = Archive(store, tables.Messages, Seen)
         self._credentials = documents(store, tables.Credentials, str, str)
-        self._credentials_in_redis: dict[str, str] = {}
+        self._in_redis: dict[str, Access] = {}
+        self._rate = RateLimit(settings.rate_limit, time.monotonic)
+        self._backlogs = Backlogs(settings.backlog_messages, settings.backlog_bytes)
+        #: Whose streams have had entries since their backlogs were last measured.
+        self._busy: set[str] = set()
+        self._access_changed = True
+
+        schemas = Schemas(settings.schemas) if settings.schemas else None
+        translator = Translator(
+            partial(read_document, participants=self.directory.participants, schemas=schemas),
+            self.directory,
+            self.clock,
+            self._used,
+            Archive(store, tables.References, Referenced),
+            documents(store, tables.Assigned, str, int),
+        )
         office = Office(self.directory, self.clock, self._manual, self._used, self._credentials, self.emit)
-        self._desk = Desk(office, single(store, "counter", Counter), self._seen, self.emit)
+        self._desk = Desk(office, translator, single(store, "counter", Counter), self._seen, self.emit)
         if settings.rules != self.directory.parameters:
             office.change(ParametersChanged(at=reading.now, parameters=settings.rules))
 
@@ -83,6 +116,14 @@ class Intake(Service):
         if not self._manual:
             self.clock.move_to(_wall_clock())
 
+    def will_take(self, mailbox: str, entries: Sequence[Fields]) -> int:
+        if mailbox == streams.COMMANDS:
+            self._access_changed = True
+            return len(entries)
+        participant = streams.origin_of(mailbox)
+        self._busy.add(participant)
+        return self._rate.allow(participant, (b"".join(fields.values()) for fields in entries))
+
     def receive(self, mailbox: str, entries: Sequence[Fields]) -> None:
         origin, messages = streams.origin_of(mailbox), [_read_entry(fields) for fields in entries]
         numbers, message_ids = self._desk.lookups(origin, messages)
@@ -91,9 +132,25 @@ class Intake(Service):
         for message in messages:
             self._desk.take(origin, message)
 
+    async def tend_redis(self, redis: "Redis") -> None:
+        watched, self._busy = sorted(self._busy | self._backlogs.full), set()
+        for participant, messages, size in await measure_backlogs(redis, watched):
+            if self._backlogs.measure(participant, messages, size):
+                self._access_changed = True
+                notice = BacklogNotice.of(
+                    self.clock.now, participant, messages, full=participant in self._backlogs.full
+                )
+                for reader in (participant, streams.OPERATOR):
+                    self.emit(Notify(at=self.clock.now, reader=reader, notice=notice))
+        await self.prepare_redis(redis, reconnected=False)
+
     async def prepare_redis(self, redis: "Redis", *, reconnected: bool) -> None:
         if reconnected:
-            self._credentials_in_redis = {}
-        if self._manage_users and (changed := self._credentials.items() - self._credentials_in_redis.items()):
-            await set_users(redis, dict(changed))
-            self._credentials_in_redis.update(changed)
+            self._in_redis = {}
+        if self._manage_users and (reconnected or self._access_changed):
+            wanted = {
+                code: Access(secret, code not in self._backlogs.full)
+                for code, secret in self._credentials.items()
+            }
+            await set_users(redis, dict(wanted.items() - self._in_redis.items()))
+            self._in_redis, self._access_changed = wanted, False

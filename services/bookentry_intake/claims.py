@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, field_validator
 
-from bookentry_contracts.values import Message, MessageId, Moment, Number, ParticipantCode, Reference
+from bookentry_contracts.values import Message, MessageId, Moment, Number, ParticipantCode, Reference, TxId
 
 
 class Claims(Message, extra="ignore"):
@@ -20,6 +20,7 @@ class Claims(Message, extra="ignore"):
     number: Number | None = None
     code: Reference | None = None
     reference: Reference | None = None
+    tx_id: TxId | None = None
 
     @field_validator("*", mode="wrap")
     @classmethod

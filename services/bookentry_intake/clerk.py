@@ -36,10 +36,15 @@ class Clerk:
     used: History[Used]
     emit: Callable[[Event], None]
 
+    def impostor(self, origin: str, sender: str) -> Refusal | None:
+        if origin in (OPERATOR, self.directory.owner(sender)):
+            return None
+        return refuse("B-VAL-2", "sender", sender, f"cannot send on the stream of {origin}")
+
     def examine(self, origin: str, instruction: Instruction, envelope: Envelope) -> Sound | Refusal:
         """This changes nothing."""
-        if origin not in (OPERATOR, self.directory.owner(instruction.sender)):
-            return refuse("B-VAL-2", "sender", instruction.sender, f"cannot send on the stream of {origin}")
+        if refusal := self.impostor(origin, instruction.sender):
+            return refusal
         original = find_original(instruction, self.used)
         if refusal := check_original(instruction, original):
             return refusal
@@ -65,6 +70,7 @@ class Clerk:
             receipt.priority,
             instruction.due_date,
             instruction if needed_later else None,
+            getattr(instruction, "side", None),
         )
         self.emit(
             Accepted(

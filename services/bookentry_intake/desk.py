@@ -10,7 +10,15 @@ from functools import partial
 from hashlib import sha256
 
 from bookentry_contracts import events
-from bookentry_contracts.commands import Command, OwnCommand, SetCredentials, Submit, SubmitBatch
+from bookentry_contracts.commands import (
+    Command,
+    OwnCommand,
+    SetCredentials,
+    Submission,
+    Submit,
+    SubmitBatch,
+    SubmitDocument,
+)
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.instructions import Instruction
 from bookentry_contracts.instructions.shapes import BaseInstruction
@@ -25,10 +33,12 @@ from bookentry_intake.claims import Claims, claims_of
 from bookentry_intake.clerk import Clerk, Sound, Stamp
 from bookentry_intake.numbers import number_key
 from bookentry_intake.receipt import Envelope
+from bookentry_intake.translator import Duplicate, Translator
 from bookentry_intake.validation.deposit_accounts import check_batch
 from bookentry_runtime.history import History
 
-Arrival = Instruction | Query | Command | Unreadable
+#: Bytes are a SWIFT or ISO 20022 message, which is read only when its turn comes.
+Arrival = Instruction | Query | Command | Unreadable | bytes
 _PLAIN = Envelope()
 
 
@@ -44,6 +54,8 @@ class Seen:
 
 
 def message_id_of(message: Arrival) -> str | None:
+    if isinstance(message, bytes):
+        return None
     if isinstance(message, Unreadable):
         return claims_of(message.fields).message_id
     if isinstance(message, Submit):
@@ -55,12 +67,14 @@ class Desk:
     def __init__(
         self,
         office: Office,
+        translator: Translator,
         counter: Counter,
         seen: History[Seen],
         emit: Callable[[events.Event], None],
     ) -> None:
         self._office, self._counter, self._seen, self._emit = office, counter, seen, emit
         self._clock, self._directory = office.clock, office.directory
+        self._translator = translator
         self._clerk = Clerk(office.directory, office.clock, office.used, emit)
         office.clock.before_opening = partial(review_standing, office)
 
@@ -74,12 +88,14 @@ class Desk:
     def take(self, origin: str, message: Arrival) -> None:
         message_id = message_id_of(message)
         stamp = self._stamp(origin, message_id)
+        if isinstance(message, bytes):
+            return self._document(stamp, message, None)
         if isinstance(message, BaseQuery):
             return self._query(stamp, message)
         if message_id and self._is_repeat(stamp, f"{origin}/{message_id}", message):
             return None
         if isinstance(message, BaseInstruction):
-            return self._instruction(stamp, message, _PLAIN)
+            return self._instruction(stamp, message, None)
         if isinstance(message, Unreadable):
             return self._unreadable(stamp, message)
         return self._command(stamp, message)
@@ -118,8 +134,12 @@ class Desk:
         refusal = _not_allowed(stamp["origin"], command)
         if command.at and not refusal:
             refusal = self._office.move_clock("at", command.at, through=False)
-        if isinstance(command, Submit):
-            return self._refuse(stamp, _claims(command), refusal) if refusal else self._enter(stamp, command)
+        if isinstance(command, Submit | SubmitDocument):
+            if refusal:
+                return self._refuse(stamp, _claims(command), refusal)
+            if isinstance(command, Submit):
+                return self._instruction(stamp, command.instruction, command)
+            return self._document(stamp, command.text.encode(), command)
         if isinstance(command, SubmitBatch):
             return self._batch(stamp, command, refusal)
         return self._record(stamp, command, refusal or decide(self._office, command))
@@ -136,25 +156,34 @@ class Desk:
             self._emit(events.CommandEnded(at=at, command=stamp["id"], done=True, reason=verdict.reason))
         return None
 
-    def _enter(self, stamp: Stamp, command: Submit) -> None:
-        entered, envelope = (
-            command.instruction,
-            Envelope(command.priority, command.authority, command.permit_purchase),
-        )
-        about = {
-            "by": command.by,
-            "authority": command.authority,
-            "sender": entered.sender,
-            "number": entered.number,
-        }
-        self._emit(events.Entered(at=self._clock.now, priority=command.priority, **(stamp | about)))
-        self._instruction(stamp, entered, envelope)
+    def _document(self, stamp: Stamp, raw: bytes, submission: Submission | None) -> None:
+        found = self._translator.translate(raw, partial(self._clerk.impostor, stamp["origin"]))
+        if isinstance(found, Unreadable):
+            return self._refuse(stamp, _claims(found), found.refusal)
+        if isinstance(found, Duplicate):
+            return self._emit(events.Duplicated(at=self._clock.now, **found._asdict(), **stamp))
+        return self._instruction(stamp, found.instruction, submission, found.digest)
 
-    def _instruction(self, stamp: Stamp, instruction: Instruction, envelope: Envelope) -> None:
+    def _instruction(
+        self, stamp: Stamp, instruction: Instruction, submission: Submission | None, digest: str | None = None
+    ) -> None:
+        envelope = _PLAIN
+        if submission and stamp["origin"] == OPERATOR:
+            envelope = Envelope(submission.priority, submission.authority, submission.permit_purchase)
+            about = {"by": submission.by, "authority": submission.authority, "priority": submission.priority}
+            self._emit(
+                events.Entered(
+                    at=self._clock.now, sender=instruction.sender, number=instruction.number, **stamp | about
+                )
+            )
         found = self._clerk.examine(stamp["origin"], instruction, envelope)
         if isinstance(found, Refusal):
             return self._refuse(stamp, _claims(instruction), found)
-        return self._clerk.accept(stamp, found)
+        return self._accept(stamp, found, digest)
+
+    def _accept(self, stamp: Stamp, sound: Sound, digest: str | None) -> None:
+        self._clerk.accept(stamp, sound)
+        self._translator.remember(sound.instruction, sound.receipt.day.year, digest)
 
     def _batch(self, stamp: Stamp, command: SubmitBatch, refusal: Refusal | None) -> None:
         """All are accepted, or none."""
@@ -172,7 +201,7 @@ class Desk:
         self._record(stamp, command, Done(f"{len(members)} linked instructions are accepted"))
         for sound in found:
             assert isinstance(sound, Sound)
-            self._clerk.accept(self._stamp(origin, sound.instruction.message_id), sound)
+            self._accept(self._stamp(origin, sound.instruction.message_id), sound, None)
         return None
 
     def _refuse_members(self, origin: str, members: Sequence[Claims], refusals: Sequence[Refusal]) -> None:
@@ -185,7 +214,7 @@ class Desk:
 
     def _refuse(self, stamp: Stamp, claims: Claims, refusal: Refusal) -> None:
         at, origin, name = self._clock.now, stamp["origin"], claims.command or claims.query
-        if name not in (None, "submit"):
+        if name not in (None, "submit", "submit_document"):
             return self._emit(events.Declined(at=at, command=name, refusal=refusal, **stamp))
         owner = origin if origin != OPERATOR else self._directory.owner(claims.sender or "")
         return self._emit(
@@ -197,6 +226,7 @@ class Desk:
                 number=claims.number,
                 code=claims.code,
                 reference=claims.reference,
+                tx_id=claims.tx_id,
                 **stamp,
             )
         )
@@ -205,6 +235,16 @@ class Desk:
 def _not_allowed(origin: str, command: Command) -> Refusal | None:
     if origin == OPERATOR:
         return None
+    if isinstance(command, SubmitDocument):
+        added = next(
+            (name for name in ("at", "priority", "authority", "permit_purchase") if getattr(command, name)),
+            None,
+        )
+        return (
+            refuse("B-VAL-2", added, getattr(command, added), "can be set by the operator only")
+            if added
+            else None
+        )
     if not isinstance(command, OwnCommand):
         return refuse("B-VAL-2", "command", command.command, "can be given by the operator only")
     if command.participant != origin:
@@ -212,7 +252,7 @@ def _not_allowed(origin: str, command: Command) -> Refusal | None:
     return refuse("B-VAL-2", "at", command.at, "can be set by the operator only") if command.at else None
 
 
-def _claims(message: Arrival) -> Claims:
+def _claims(message: Instruction | Query | Command | Unreadable) -> Claims:
     return claims_of(message.fields if isinstance(message, Unreadable) else message.model_dump(mode="json"))
 
 

@@ -17,6 +17,7 @@ class Used:
     due_date: date | None = None
     #: In full only where a later instruction is checked against its terms.
     instruction: Instruction | None = None
+    side: str | None = None
 
 
 def number_key(sender: str, year: int, number: int) -> str:

@@ -24,3 +24,11 @@ class Alarms(Base, Document, table=True):
 
 class Credentials(Base, Document, table=True):
     """The hash of each participant's password."""
+
+
+class References(Base, Document, table=True):
+    """The instruction that each reference names, by sender (S-48)."""
+
+
+class Assigned(Base, Document, table=True):
+    """The lowest number given to each sender's ISO 20022 messages in each year."""

@@ -51,4 +51,6 @@ class Announcements:
 
     def alerted(self, event: events.Alerted) -> None:
         self.post.send(OPERATOR, Alert(at=event.at, rule=event.rule, reason=event.reason))
-        self.record_alert((self.post.position(streams.notices(OPERATOR)), event.at, event.rule, event.reason))
+        self.record_alert(
+            (self.post.outbox.position(streams.notices(OPERATOR)), event.at, event.rule, event.reason)
+        )

@@ -10,18 +10,17 @@ from bookentry_contracts import notices, queries, streams
 from bookentry_contracts.codes import Phase
 from bookentry_contracts.events import Asked, PhaseBegan
 from bookentry_contracts.identifiers import subsidiary_of
+from bookentry_contracts.notices import read_notice
 from bookentry_contracts.queries import PAGE
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.contracts import Contracts
 from bookentry_reporting.post import Post
 from bookentry_reporting.records import Record
+from bookentry_runtime.outbox import as_message
 
 T = TypeVar("T")
 #: The fields that every page of one answer starts with.
 Heading = dict[str, Any]
-_ANSWERS = tuple(
-    f'{{"type":"{kind}"'.encode() for kind in ("resent", "instructions", "balances", "contracts", "clock")
-)
 
 
 @dataclass
@@ -109,15 +108,16 @@ def _resend(
     desk: Answers, query: queries.ResendQuery, about: str | None, heading: Heading
 ) -> Iterator[notices.BaseNotice]:
     """Answers to earlier queries are left out: they can be asked again, and would nest without end."""
-    stream, found = streams.notices(about or streams.OPERATOR), 0
-    for position, line in islice(desk.post.sent(stream, query.after), query.limit):
+    stream, found, resent = streams.notices(about or streams.OPERATOR), 0, 0
+    for position, line in islice(desk.post.outbox.sent(stream, query.after), query.limit):
         found += 1
-        if not (line.startswith(_ANSWERS) or b'"lines":' in line):
-            yield notices.Resent(**heading, position=position, notice=json.loads(line))
+        if not read_notice(line).is_answer:
+            resent += 1
+            yield notices.Resent(**heading, position=position, message=as_message(line).decode())
     reason = (
         f"notices up to {query.after + found} have been sent again" if found else "there are no later notices"
     )
-    yield notices.Result(**heading, command=query.query, done=True, reason=reason)
+    yield notices.Result(**heading, command=query.query, done=True, reason=reason, value=str(resent))
 
 
 _ANSWERERS: dict[type, Callable[[Answers, Any, str | None, Heading], Iterator[notices.BaseNotice]]] = {

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from bookentry_contracts import events, requests, streams
 from bookentry_contracts.agreements import Contract
+from bookentry_contracts.participants import NoticeFormat
 from bookentry_contracts.reference import Timetable
 from bookentry_reporting import tables
 from bookentry_reporting.announcements import Announcements
@@ -17,7 +18,7 @@ from bookentry_reporting.balances import Balances
 from bookentry_reporting.contracts import Contracts
 from bookentry_reporting.opening_watch import OpeningWatch, Wait
 from bookentry_reporting.overview.figures import Fail
-from bookentry_reporting.post import Post
+from bookentry_reporting.post import RECORD_PREFIX, Post, Serial
 from bookentry_reporting.register import Register
 from bookentry_reporting.shortfalls import tell_shortfalls
 from bookentry_reporting.statements import Activity, Statements
@@ -46,12 +47,13 @@ class Reporting(Service):
     def __init__(self, store: Store, outbox: Outbox, settings: ReportingSettings) -> None:
         super().__init__(store, outbox, settings)
         self._notices_kept = settings.notices_kept
+        formats = documents(store, tables.Formats, str, NoticeFormat)
         post = Post(
-            outbox.send,
-            outbox.position,
-            outbox.sent,
+            outbox,
+            self.directory,
             Archive(store, tables.Answers, str),
-            self.directory.owner,
+            formats,
+            single(store, "serial", Serial),
         )
         register = Register(store)
         today = single(store, "today", Today)
@@ -107,6 +109,8 @@ class Reporting(Service):
         self.on(requests.Notify, public.deliver)
         self.on(events.Alerted, public.alerted)
         self.on(events.PhaseBegan, today.begin, tallies.phase_began)
+        self.on(events.ParticipantChanged, statements.change_format)
+        self.on(events.Duplicated, trail.duplicated)
         self.on(events.Entered, trail.entered)
         self.on(events.Commanded, trail.commanded)
         self.on(events.CommandEnded, trail.ended)
@@ -117,6 +121,9 @@ class Reporting(Service):
     def tick(self) -> None:
         if not self.directory.parameters.lockstep:
             self._watch.look()
+
+    def publishes(self, stream: str) -> bool:
+        return not stream.startswith(RECORD_PREFIX)
 
     def notices_kept(self, stream: str) -> int:
         return self._notices_kept

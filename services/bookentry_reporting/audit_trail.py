@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from bookentry_contracts.commands import Command
-from bookentry_contracts.events import Commanded, CommandEnded, Declined, Entered, Input
+from bookentry_contracts.events import Commanded, CommandEnded, Declined, Duplicated, Entered, Input
 from bookentry_contracts.notices import Result
 from bookentry_contracts.queries import QUERIES
 from bookentry_reporting.post import Post
@@ -37,6 +37,10 @@ class AuditTrail:
         authority = f", on the authority of {event.authority}" if event.authority else ""
         reason = f"entered instruction {event.number} of {event.sender}{flag}{authority}"
         self.record(CommandRow(event.id, event.at, event.origin, event.by, "submit", None, True, reason))
+
+    def duplicated(self, event: Duplicated) -> None:
+        reason = f"ignored a possible duplicate of instruction {event.number} of {event.sender}"
+        self.record(CommandRow(event.id, event.at, event.origin, None, "duplicate", None, True, reason))
 
     def ended(self, event: CommandEnded) -> None:
         given = self.undecided.pop(event.command)

@@ -1,6 +1,8 @@
 """The result files of a run, read from reporting's store."""
 
+import json
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
@@ -16,8 +18,9 @@ from bookentry_reporting import tables
 from bookentry_reporting.balances import as_entry, balance_key
 from bookentry_reporting.overview.gather import gather
 from bookentry_reporting.overview.page import render
+from bookentry_reporting.post import RECORD_PREFIX
 from bookentry_runtime.kept import read_documents
-from bookentry_runtime.outbox import stored_lines
+from bookentry_runtime.outbox import as_message, stored_lines
 from bookentry_runtime.store import paged, table_of
 from bookentry_runtime.tables import Reference
 
@@ -79,10 +82,18 @@ def _commands(connection: Connection, out: Path) -> None:
 
 
 def _notices(connection: Connection, participant: str, out: Path) -> None:
-    statements: dict[object, list[Statement]] = {}
+    statements: dict[tuple[date, str], list[Statement]] = {}
     with (out / "notices" / f"{participant}.jsonl").open("wb") as file:
         for _, line in stored_lines(connection, streams.notices(participant)):
-            file.write(line + b"\n")
+            is_json = line.startswith(b'{"')
+            file.write(
+                line
+                if is_json
+                else json.dumps({"type": "document", "text": as_message(line).decode()}).encode()
+            )
+            file.write(b"\n")
+    for stream in (streams.notices(participant), RECORD_PREFIX + participant):
+        for _, line in stored_lines(connection, stream):
             if line.startswith(_STATEMENT):
                 page = Statement.model_validate_json(line)
                 key = (page.day, page.participant)
@@ -90,7 +101,10 @@ def _notices(connection: Connection, participant: str, out: Path) -> None:
     header = ["day", "part", "account", "asset", "quantity", "blocked", "at", "transaction", "code", "number"]
     header += ["reference", "counterparty", "status", "reason"]
     rows = (
-        row for pages in statements.values() for page in pages for row in _statement_rows(page, header[2:])
+        row
+        for key in sorted(statements)
+        for page in statements[key]
+        for row in _statement_rows(page, header[2:])
     )
     write_csv(out / "statements" / f"{participant}.csv", header, rows)
 

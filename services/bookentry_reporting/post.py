@@ -1,26 +1,88 @@
-"""Sends notices, and remembers the first answer to each message that had an id."""
+"""Sends notices, each in its reader's format, and remembers the first answer to each message with an id.
 
-from collections.abc import Callable, Iterator
+For a reader of SWIFT or ISO 20022 the JSON of every notice is also kept, on a stream that is never
+published, because statements are folded from it. What has no equivalent in its format is sent as JSON.
+So are the statuses of what it sent with a `message_id`, since a program is waiting for them.
+"""
+
+import json
+from collections.abc import Iterable, MutableMapping
 from dataclasses import dataclass
 
 from bookentry_contracts import streams
 from bookentry_contracts.events import Input, Repeated
-from bookentry_contracts.notices import BaseNotice
+from bookentry_contracts.notices import BaseNotice, Statement
+from bookentry_contracts.participants import NoticeFormat
+from bookentry_formats import channels
+from bookentry_formats.documents import Addressee
+from bookentry_reference.directory import Directory
 from bookentry_runtime.history import History
+from bookentry_runtime.outbox import Outbox, as_line
+
+RECORD_PREFIX = "record:"
+
+
+@dataclass
+class Serial:
+    last: int = 0
 
 
 @dataclass
 class Post:
-    send_line: Callable[[str, bytes], None]
-    #: The number of the last notice on a stream, and the notices after a number.
-    position: Callable[[str], int]
-    sent: Callable[[str, int], Iterator[tuple[int, bytes]]]
+    outbox: Outbox
+    directory: Directory
     first_answers: History[str]
-    #: A subsidiary's notices go to its parent.
-    owner: Callable[[str], str]
+    #: The format in force, for those whose format is not JSON.
+    formats: MutableMapping[str, NoticeFormat]
+    serial: Serial
 
-    def send(self, reader: str, notice: BaseNotice) -> None:
-        self.send_line(streams.notices(self.owner(reader)), notice.to_json())
+    def record_of(self, reader: str) -> str:
+        """The stream that has all of a reader's notices as JSON."""
+        return RECORD_PREFIX + reader if reader in self.formats else streams.notices(reader)
+
+    def adopt_format(self, reader: str) -> None:
+        wanted = self.directory.participants[reader].notice_format or "json"
+        if wanted == "json":
+            self.formats.pop(reader, None)
+        elif self.formats.get(reader) != wanted:
+            self.formats[reader] = wanted
+
+    def send(self, reader: str, notice: BaseNotice, terms: str | None = None) -> None:
+        """A subsidiary's notices go to its parent. `terms` is the JSON of the instruction concerned."""
+        reader, line = self.directory.owner(reader), notice.to_json()
+        if (kind := self.formats.get(reader)) is None:
+            return self.outbox.send(streams.notices(reader), line)
+        self.outbox.send(self.record_of(reader), line)
+        written = channels.write_notice(
+            kind, notice, json.loads(terms) if terms else None, self._addressee(reader)
+        )
+        return self._publish(reader, [*written, line] if notice.message_id or not written else written)
+
+    def send_statement(self, party: str, pages: Iterable[Statement]) -> None:
+        reader = self.directory.owner(party)
+        kind, whole = self.formats.get(reader), []
+        for page in pages:
+            self.outbox.send(self.record_of(reader), page.to_json())
+            whole += [page] if kind else []
+        if kind:
+            written = channels.write_statement(kind, whole, self._addressee(reader))
+            self._publish(reader, written or [page.to_json() for page in whole])
+
+    def _publish(self, reader: str, messages: Iterable[bytes]) -> None:
+        for message in messages:
+            self.outbox.send(streams.notices(reader), as_line(message))
+
+    def _addressee(self, reader: str) -> Addressee:
+        def new_reference() -> str:
+            self.serial.last += 1
+            return f"BE{self.serial.last:014}"
+
+        return Addressee(
+            self.directory.participants[reader],
+            self.directory.participants,
+            self.directory.securities,
+            new_reference,
+        )
 
     def remember(self, input_id: int, notice: BaseNotice) -> None:
         if notice.message_id:
@@ -33,5 +95,5 @@ class Post:
     def repeat(self, event: Repeated) -> bytes:
         """Returns the answer. If there is none yet, the one that is coming answers both."""
         if answer := (self.first_answers.get(str(event.first)) or "").encode():
-            self.send_line(streams.notices(event.origin), answer)
+            self.outbox.send(streams.notices(event.origin), answer)
         return answer

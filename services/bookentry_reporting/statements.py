@@ -12,7 +12,7 @@ from typing import Any
 
 from bookentry_contracts import streams
 from bookentry_contracts.codes import Status
-from bookentry_contracts.events import Posted, Repeated, StatementsDue
+from bookentry_contracts.events import ParticipantChanged, Posted, Repeated, StatementsDue
 from bookentry_contracts.identifiers import is_subsidiary, split_account, subsidiary_of
 from bookentry_contracts.notices import (
     Entry,
@@ -58,13 +58,19 @@ class Statements:
         activity = self.activity.get(participant)
         if activity and activity.changed and (party == participant or activity.subsidiary):
             return
-        activity = activity or Activity(self.post.position(streams.notices(participant)))
+        activity = activity or Activity(self.post.outbox.position(self.post.record_of(participant)))
         activity.changed, activity.subsidiary = True, activity.subsidiary or party != participant
         self.activity[participant] = activity
 
+    def change_format(self, event: ParticipantChanged) -> None:
+        """A statement is folded from one stream, so with one under way the change waits for the close."""
+        if event.participant.code not in self.activity:
+            self.post.adopt_format(event.participant.code)
+
     def answer_again(self, event: Repeated) -> None:
-        if _has_entries(self.post.repeat(event)) and (activity := self.activity.get(event.origin)):
-            activity.repeats.append(self.post.position(streams.notices(event.origin)))
+        in_the_record = _has_entries(self.post.repeat(event)) and event.origin not in self.post.formats
+        if in_the_record and (activity := self.activity.get(event.origin)):
+            activity.repeats.append(self.post.outbox.position(streams.notices(event.origin)))
             self.activity[event.origin] = activity
 
     def tell_posting(self, at: datetime, reason: str, entries: Mapping[str, Sequence[Entry]]) -> None:
@@ -112,13 +118,14 @@ class Statements:
                     subsidiary_of(participant), due, self._items(subsidiary_of(participant), activity, held)
                 )
             del self.activity[participant]
+            self.post.adopt_format(participant)
 
     def _items(self, participant: str, activity: Activity, held: Mapping[str, list[Entry]]) -> Iterator[Item]:
         moved: set[tuple[str, str]] = set()
         unsettled: dict[str | None, Progress] = {}
         repeats = set(activity.repeats)
-        for position, line in self.post.sent(
-            streams.notices(self.directory.owner(participant)), activity.since
+        for position, line in self.post.outbox.sent(
+            self.post.record_of(self.directory.owner(participant)), activity.since
         ):
             if position in repeats or not _has_entries(line):
                 continue
@@ -141,20 +148,20 @@ class Statements:
         )
 
     def _send_pages(self, participant: str, due: StatementsDue, items: Iterable[Item]) -> None:
-        remaining, number = iter(items), 1
-        page = list(islice(remaining, PAGE))
-        while True:
-            following = list(islice(remaining, PAGE))
-            parts: dict[str, Any] = {}
-            for part, item in page:
-                parts.setdefault(part, []).append(item)
-            heading: dict[str, Any] = {"at": due.at, "day": due.at.date(), "stage": due.stage, "page": number}
-            self.post.send(
-                participant, Statement(participant=participant, **heading, last_page=not following, **parts)
-            )
-            if not following:
-                return
-            page, number = following, number + 1
+        self.post.send_statement(participant, _pages(participant, due, iter(items)))
+
+
+def _pages(participant: str, due: StatementsDue, items: Iterator[Item]) -> Iterator[Statement]:
+    page, number = list(islice(items, PAGE)), 1
+    while True:
+        following = list(islice(items, PAGE))
+        parts: dict[str, Any] = {"at": due.at, "day": due.at.date(), "stage": due.stage, "page": number}
+        for part, item in page:
+            parts.setdefault(part, []).append(item)
+        yield Statement(participant=participant, last_page=not following, **parts)
+        if not following:
+            return
+        page, number = following, number + 1
 
 
 def _has_entries(line: bytes) -> bool:

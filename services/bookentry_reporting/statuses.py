@@ -83,7 +83,7 @@ class Statuses:
             number=event.number,
             code=event.code,
             reference=event.reference,
-            terms=None,
+            terms=json.dumps({"tx_id": event.tx_id}) if event.tx_id else None,
             original=None,
             updated_at=event.at,
         )
@@ -187,13 +187,12 @@ class Statuses:
         return record
 
     def _tell_leg(self, party: Party, transaction: Transaction, **details: Any) -> None:
-        if party.opening:
-            opening = self.records.get(party.opening)
+        if opening := self.records.get(party.opening) if party.opening else None:
             details |= {"year": opening.year, "number": opening.number, "reference": opening.reference}
         notice = LegNotice(
             sender=party.participant, code=transaction.code.value, transaction=transaction.id, **details
         )
-        self.post.send(party.participant, notice)
+        self.post.send(party.participant, notice, opening.terms if opening else None)
 
     def _reject(self, record: Record, at: datetime, refusal: Refusal, reason: str) -> None:
         self._tell(
@@ -227,7 +226,14 @@ class Statuses:
             # The operator's message id could be mistaken for one of the participant's own.
             notice = notice.model_copy(update={"message_id": None})
         if record.owner:
-            self.post.send(record.owner, notice)
+            self.post.send(record.owner, notice, self._terms(record))
+
+    def _terms(self, record: Record) -> str | None:
+        """ISO 20022 names the original of a cancellation by the sender's own id for it."""
+        if not (record.original and record.terms and record.owner in self.post.formats):
+            return record.terms
+        cited = json.loads(self.records.get(record.original).terms or "{}").get("tx_id")
+        return json.dumps(json.loads(record.terms) | {"original_tx_id": cited}) if cited else record.terms
 
     def _withdraw_allegement(self, record: Record, at: datetime) -> None:
         if record.status is Status.UNMATCHED:

@@ -102,3 +102,7 @@ class Alerts(Base, table=True):
     at: datetime = Field(sa_type=DateTime)
     rule: str
     reason: str
+
+
+class Formats(Base, Document, table=True):
+    """The format in force for each reader that does not take JSON."""

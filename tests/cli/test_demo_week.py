@@ -40,9 +40,9 @@ def test_twenty_banks_of_very_different_size(week):
     assert max(cash) > 30 * min(cash)
 
 
-def test_securities_are_priced_and_pay_nothing_during_the_week(week):
-    assert len(week["securities"]) == 11
-    for row in week["securities"]:
+def test_traded_securities_are_priced_and_pay_nothing_during_the_week(week):
+    assert len(week["securities"]) == 12
+    for row in week["securities"][:-1]:
         assert isin.is_valid(row["isin"])
         assert 90 < Decimal(row["price"]) < 115
         assert not "03-27" <= row["maturity"][5:] <= "04-02"
@@ -68,6 +68,6 @@ def test_participants_and_securities_carry_what_sftr_reports_need(week):
 
 def test_every_kind_of_business_appears(week):
     assert {row["code"] for row in week["instructions"]} == set(INSTRUCTIONS) - {"31", "32"}
-    commands = {"run_cycle", "fund_cash", "withdraw_cash", "request_auction", "offer"}
+    commands = {"run_cycle", "fund_cash", "withdraw_cash", "request_auction", "offer", "make_strippable"}
     assert {row["command"] for row in week["commands"]} == commands
     assert sum(bool(row["value_time"]) for row in week["instructions"]) > 100

@@ -68,6 +68,9 @@ def test_an_operator_and_a_bank_work_by_command_and_carry_on_after_a_restart(tmp
     with up(*arguments, cwd=tmp_path):
         said = run("submit", "trades.csv", expect=1)
         assert re.search(r"pending.*lacks 4000000.00.*\n.*rejected\s+B-ID-7", said)
+        assert re.search(
+            r"rejected.*\n", run("submit", ROOT / "tests/data/swift-examples/02-sale.fin", expect=1)
+        )
         url = run("operator", "admit-participant", "0067", "[red]Third[/red] Bank").split()[-1]
         assert "is not a participant" in run("operator", "fund-cash", "0404", "1", expect=1)
         run("operator", "fund-cash", "0067", "25.50")

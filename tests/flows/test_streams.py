@@ -87,10 +87,29 @@ def test_streams_are_trimmed_and_old_notices_are_sent_again_on_request(live):
             list(line.exchange([b"{}"] * 100))
         assert live.notices("0019")[0][0] > 1
         (first,) = line.ask(ResendQuery(after=0, limit=1), Resent)
-    assert (first.position, first.notice["reason"]) == (1, "cash paid in")
+    assert (first.position, json.loads(first.message)["reason"]) == (1, "cash paid in")
     eventually(
         lambda: all(live.redis.xlen(f"bonds:{feed}") == 1 for feed in ("ordered", "matched", "settled"))
     )
+
+
+def test_swift_text_travels_whole_in_both_directions(live):
+    live.commands(
+        {
+            "command": "admit_participant",
+            "code": "0300",
+            "name": "Bank",
+            "bic": "ETHNGRAA",
+            "notice_format": "swift",
+        }
+    )
+    live.issue_passwords("0300")
+    with live.line("0300") as line:
+        (answer,) = line.exchange(
+            [b"{1:F01ETHNGRAAAXXX0000000000}{2:I541OTHRGRAAXXXXN}{4:\r\n:20C::SEME//A\r\n-}"]
+        )
+    assert "\r\n:25D::IPRC//REJT\r\n" in answer.text
+    assert live.redis.keys("record:*") == []
 
 
 def test_the_wall_clock_is_athens_time_and_cannot_be_advanced(tmp_path):

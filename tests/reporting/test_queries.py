@@ -1,5 +1,7 @@
 """What a participant can ask during the day."""
 
+import json
+
 import pytest
 
 from bookentry_contracts.identifiers import greek_isin
@@ -102,6 +104,6 @@ def test_notices_are_sent_again_from_a_position_without_earlier_answers(market):
     sent = dict(enumerate(market.notices(A), 1))
     *again, end = market.send(A, {"query": "resend", "after": 1, "limit": 4})
     assert sent[4]["type"] == "clock"
-    assert [(n["position"], n["notice"]) for n in again] == [(n, sent[n]) for n in (2, 3, 5)]
+    assert [(n["position"], json.loads(n["message"])) for n in again] == [(n, sent[n]) for n in (2, 3, 5)]
     assert end["done"]
     assert "no later notices" in ask(market, A, "resend", after=1000)["reason"]

@@ -23,7 +23,7 @@ from bookentry_reporting.app import Reporting
 from bookentry_runtime.database import open_engine, sqlite_path
 from bookentry_runtime.lease import Lease
 from bookentry_runtime.migrations import migrate
-from bookentry_runtime.outbox import stored_lines, stored_runs
+from bookentry_runtime.outbox import as_message, stored_lines, stored_runs
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.wire import read_event
 from bookentry_runtime.worker import Worker
@@ -48,6 +48,14 @@ def as_json(value):
         for name, item in value.items()
         if item is not None
     }
+
+
+def as_notice(line):
+    return (
+        json.loads(line)
+        if line.startswith(b'{"')
+        else {"type": "document", "text": as_message(line).decode()}
+    )
 
 
 @cache
@@ -202,9 +210,7 @@ class Depository:
 
     def notices(self, reader, kind=None, *, after=0):
         lines = stored_lines(self.workers["reporting"].store.connection, streams.notices(reader), after)
-        return [
-            notice for _, line in lines if (notice := json.loads(line)) and kind in (None, notice["type"])
-        ]
+        return [notice for _, line in lines if (notice := as_notice(line)) and kind in (None, notice["type"])]
 
     def history(self, instruction):
         """The status notices of one (sender, number)."""

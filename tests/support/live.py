@@ -1,7 +1,6 @@
 """A real system for tests of flows: Redis, and every service as its own process."""
 
 import atexit
-import json
 import os
 import signal
 import time
@@ -12,7 +11,7 @@ from bookentry_cli import connection, playing
 from bookentry_cli.nursery import Nursery
 from bookentry_cli.system import Setup, Stores, running
 from bookentry_client.line import Line, new_message_id
-from tests.support.depository import DAY, as_json
+from tests.support.depository import DAY, as_json, as_notice
 
 
 @cache
@@ -58,7 +57,7 @@ class LiveSystem:
     def notices(self, code):
         """All that a notices stream holds, as (position, notice)."""
         entries = self.redis.xrange(f"notices:{code}")
-        return [(int(name.split(b"-")[0]), json.loads(fields[b"message"])) for name, fields in entries]
+        return [(int(name.split(b"-")[0]), as_notice(fields[b"message"])) for name, fields in entries]
 
     def kill(self, name, number=signal.SIGKILL):
         """The supervisor restarts it."""

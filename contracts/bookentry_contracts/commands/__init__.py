@@ -13,7 +13,7 @@ from bookentry_contracts.commands.charges import (
     SetTariff,
     WaivePenalty,
 )
-from bookentry_contracts.commands.entry import Submit, SubmitBatch
+from bookentry_contracts.commands.entry import Submission, Submit, SubmitBatch, SubmitDocument
 from bookentry_contracts.commands.funding import (
     ApplyWithheld,
     CashCommand,
@@ -103,8 +103,10 @@ __all__ = [
     "SetTariff",
     "Settle",
     "SideCommand",
+    "Submission",
     "Submit",
     "SubmitBatch",
+    "SubmitDocument",
     "Suspend",
     "TransactionCommand",
     "WaivePenalty",
@@ -124,6 +126,7 @@ Command = Annotated[
     | AdvanceClock
     | SetPrice
     | Submit
+    | SubmitDocument
     | SubmitBatch
     | FundCash
     | WithdrawCash

@@ -1,21 +1,16 @@
-"""Sending instructions and asking about them: for a participant, or for the operator on its behalf."""
+"""Questions to the running system: for a participant, or for the operator on its behalf."""
 
-import getpass
-import json
 from collections.abc import Iterable
 from decimal import Decimal
-from itertools import islice
-from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 from pydantic import ValidationError
 
 from bookentry_cli import terminal
-from bookentry_cli.options import connected, json_option, reads_tables
-from bookentry_client.line import Line, new_message_id
+from bookentry_cli.options import connected, json_option
+from bookentry_client.line import Line
 from bookentry_contracts.codes import Status, TransactionCode
-from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.notices import (
     BalancesAnswer,
     ClockAnswer,
@@ -23,7 +18,6 @@ from bookentry_contracts.notices import (
     ContractView,
     InstructionState,
     StatusAnswer,
-    StatusNotice,
 )
 from bookentry_contracts.queries import (
     PAGE,
@@ -33,12 +27,9 @@ from bookentry_contracts.queries import (
     ContractsQuery,
     StatusQuery,
 )
-from bookentry_contracts.streams import OPERATOR
 from bookentry_contracts.values import Message
-from bookentry_formats.tables import Conventions, read_instructions
 
 Q = TypeVar("Q", bound=BaseQuery)
-_INSTRUCTIONS_PER_TRIP = 2000
 participant_option = click.option(
     "--participant", metavar="CODE", help="For the operator: only this participant's."
 )
@@ -55,79 +46,6 @@ def build_query(model: type[Q], **fields: Any) -> Q:
 def _print_json(messages: Iterable[Message]) -> None:
     for message in messages:
         terminal.say(message.to_json().decode())
-
-
-@click.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option(
-    "--batch", "linked", is_flag=True, help="Send them as one linked batch of a deposit-account participant."
-)
-@click.option(
-    "--authority",
-    metavar="TEXT",
-    help="For the operator: who acts for a blocked sender, or whose consent it has.",
-)
-@click.option(
-    "--permit-purchase", is_flag=True, default=None, help="For the operator: let a blocked sender buy."
-)
-@click.option("--priority", type=click.Choice([1, 2, 6]), help="For the operator: the priority class.")
-@json_option
-@reads_tables
-@connected
-def submit(
-    line: Line, file: Path, linked: bool, as_json: bool, conventions: Conventions, **envelope: Any
-) -> None:
-    """Send the instructions in a file, and show what became of each.
-
-    FILE is CSV, XLSX, JSON or JSON Lines, with the field names of an instruction. The exit status is 1 if
-    any was rejected.
-    """
-    batch = new_message_id()
-    messages = [
-        {"message_id": f"{batch}-{row.line}-{n}", **row.fields}
-        for n, row in enumerate(read_instructions(file, conventions))
-    ]
-    latest: dict[str | None, StatusNotice | None] = dict.fromkeys(
-        message["message_id"] for message in messages
-    )
-    messages = _wrapped(line, messages, linked, {name: value for name, value in envelope.items() if value})
-    remaining = iter(messages)
-    with terminal.progress("Sending", len(messages)) as advance:
-        while trip := list(islice(remaining, _INSTRUCTIONS_PER_TRIP)):
-            for notice in line.exchange([json.dumps(message).encode() for message in trip]):
-                if isinstance(notice, StatusNotice) and notice.message_id in latest:
-                    latest[notice.message_id] = notice
-            advance(len(trip))
-    answers = [notice for notice in latest.values() if notice]
-    if as_json:
-        _print_json(answers)
-    else:
-        rows = ((n.sender, n.number, n.code, n.status, n.rule, n.reason) for n in answers)
-        terminal.show_table(
-            ["sender", "number", "code", "status", "rule", "reason"], rows, numeric={"number"}
-        )
-    if any(notice.status is Status.REJECTED for notice in answers):
-        raise SystemExit(1)
-
-
-def _wrapped(
-    line: Line, instructions: list[dict[str, Any]], linked: bool, envelope: dict[str, Any]
-) -> list[dict[str, Any]]:
-    if envelope and (linked or line.origin != OPERATOR):
-        raise click.UsageError(
-            "--authority, --permit-purchase and --priority are for the operator's single instructions."
-        )
-    if linked:
-        if not 2 <= len(instructions) <= MOST_IN_A_BATCH:
-            raise click.UsageError(f"A batch has 2 to {MOST_IN_A_BATCH} instructions.")
-        about = {"participant": instructions[0].get("sender"), "message_id": new_message_id()}
-        return [{"command": "submit_batch", "instructions": instructions, **about}]
-    if line.origin == OPERATOR:
-        return [
-            {"command": "submit", "by": getpass.getuser(), "instruction": each, **envelope}
-            for each in instructions
-        ]
-    return instructions
 
 
 @click.command()

@@ -18,6 +18,7 @@ from bookentry_contracts.commands import (
     SetCredentials,
     Submit,
     SubmitBatch,
+    SubmitDocument,
 )
 from bookentry_contracts.notices import Result
 from bookentry_contracts.reading import Unreadable, read_message
@@ -121,5 +122,5 @@ def _add(name: str, model: type[BaseCommand]) -> None:
 
 
 for _name, _model in COMMANDS.items():
-    if _model not in (Submit, SubmitBatch, SetCredentials):
+    if _model not in (Submit, SubmitBatch, SubmitDocument, SetCredentials):
         _add(_name, _model)

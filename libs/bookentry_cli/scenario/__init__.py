@@ -36,4 +36,6 @@ def read_scenario(folder: Path, conventions: Conventions = NO_CONVENTIONS) -> Sc
     directory = Directory({})
     directory.parameters = configured_rules()
     setup, steps = read_setup(tables, directory), read_steps(tables)
-    return Scenario(setup, steps, steps[0].at.date() if steps else None, last_day_of(steps))
+    return Scenario(
+        setup, steps, steps[0].at.date() if steps else None, last_day_of(steps, directory.participants)
+    )

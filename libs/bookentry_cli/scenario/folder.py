@@ -6,11 +6,13 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from bookentry_formats.channels import documents_in
 from bookentry_formats.tables import Conventions, Layout, TableError, read_table
 
 _SUFFIXES = (".csv", ".xlsx", ".jsonl")
 #: A table saved as one of these must not pass for an absent one.
 _MISTAKEN_SUFFIXES = (".xls", ".xlsm", ".ods", ".numbers", ".tsv", ".txt", ".json", ".csv.csv", ".csv.txt")
+_MOST_DOCUMENT_BYTES = 64 * 2**20
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -64,3 +66,13 @@ class Folder:
 
     def _named(self, name: str, suffixes: tuple[str, ...]) -> list[Path]:
         return [file for file in self._files if file.name.lower() in (name + suffix for suffix in suffixes)]
+
+
+def read_documents(file: Path) -> list[str] | None:
+    """The messages of a SWIFT or ISO 20022 file; None for a file of another kind."""
+    with file.open("rb") as opened:
+        content = opened.read(_MOST_DOCUMENT_BYTES + 1)
+    texts = documents_in(content)
+    if texts is not None and len(content) > _MOST_DOCUMENT_BYTES:
+        raise TableError(file, f"a file of messages can have {_MOST_DOCUMENT_BYTES // 2**20} MB at most")
+    return texts

@@ -3,6 +3,8 @@
 Intake's own checks are run here first, where a fault has a row to name and nothing has started yet.
 """
 
+from pathlib import Path
+
 from bookentry_cli.scenario.folder import Entry, Folder
 from bookentry_contracts.commands import (
     AdmitParticipant,
@@ -14,10 +16,11 @@ from bookentry_contracts.commands import (
     MakeStrippable,
     RegisterSecurity,
 )
+from bookentry_contracts.participants import Participant
 from bookentry_contracts.reference import Security
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import ZERO, Amount, Message
-from bookentry_formats.tables import Layout, columns_of
+from bookentry_formats.tables import Conventions, Layout, columns_of, read_table
 from bookentry_reference import derivation
 from bookentry_reference.admission import admitted, check_participant, check_security, registered
 from bookentry_reference.directory import Directory
@@ -31,11 +34,19 @@ class _OpeningCash(Message):
 def read_setup(folder: Folder, directory: Directory) -> list[Command]:
     """Also fills the directory."""
     return [
-        *_participants(folder, directory),
+        *_participants(
+            folder.table("participants", _layout(AdmitParticipant, _OpeningCash), required=True), directory
+        ),
         *_securities(folder, directory),
         *_strips(folder, directory),
         *_holdings(folder, directory),
     ]
+
+
+def read_participants(file: Path, conventions: Conventions) -> dict[str, Participant]:
+    directory, rows = Directory({}), read_table(file, _layout(AdmitParticipant, _OpeningCash), conventions)
+    _participants([Entry(file, row.line, {"name": "unnamed"} | row.fields) for row in rows], directory)
+    return directory.participants
 
 
 def _layout(command: type[BaseCommand], *further: type[Message]) -> Layout:
@@ -50,10 +61,10 @@ def _insist(entry: Entry, refusal: Refusal | None) -> None:
         raise entry.error(refusal.field or "", fault + (f" ({refusal.rule})" if refusal.rule else ""))
 
 
-def _participants(folder: Folder, directory: Directory) -> list[Command]:
+def _participants(entries: list[Entry], directory: Directory) -> list[Command]:
     admissions: list[Command] = []
     funding: list[Command] = []
-    for entry in folder.table("participants", _layout(AdmitParticipant, _OpeningCash), required=True):
+    for entry in entries:
         participant = entry.as_model(AdmitParticipant, without=("cash",))
         _insist(entry, check_participant(participant, directory))
         directory.add_participant(admitted(participant, directory))

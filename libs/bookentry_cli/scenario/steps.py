@@ -1,17 +1,20 @@
 """What happens in a scenario, and when. Each row of a timed table becomes one operator command."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from itertools import chain
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from bookentry_cli.scenario.folder import Entry, Folder
+from bookentry_cli.scenario.folder import Entry, Folder, read_documents
 from bookentry_contracts.commands import COMMANDS, FixRate, Submit
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
+from bookentry_contracts.participants import Participant
 from bookentry_contracts.values import Day, Message, Moment, Text
+from bookentry_formats.channels import read_document
 from bookentry_formats.tables import Layout, TableError, columns_of, instruction_layout
 
 
@@ -38,7 +41,9 @@ class _Timed(Message):
 
 #: Instructions have a table of their own, and the times of the steps move the clock.
 _COMMANDS = {
-    name: model for name, model in COMMANDS.items() if name not in ("submit", "submit_batch", "advance_clock")
+    name: model
+    for name, model in COMMANDS.items()
+    if name not in ("submit", "submit_batch", "submit_document", "advance_clock")
 }
 
 
@@ -60,7 +65,23 @@ _ENVELOPE = ("priority", "authority", "permit_purchase")
 def _submission(entry: Entry) -> dict[str, Any]:
     envelope = {name: value for name, value in entry.fields.items() if name in (*_ENVELOPE, "batch")}
     instruction = {name: value for name, value in entry.fields.items() if name not in ("at", *envelope)}
-    return {"command": "submit", "instruction": instruction, **envelope}
+    if "file" not in instruction:
+        return {"command": "submit", "instruction": instruction, **envelope}
+    if other := next((name for name in (*instruction, *envelope) if name not in ("file", *_ENVELOPE)), None):
+        raise entry.error(other, "must be empty in a row that names a file")
+    return {"command": "submit_document", "text": _document(entry), **envelope}
+
+
+def _document(entry: Entry) -> str:
+    folder = entry.file.parent.resolve()
+    path = (folder / entry.fields["file"].replace("\\", "/")).resolve()
+    if not (path.is_relative_to(folder) and path.is_file()):
+        raise entry.error("file", "is not a file inside the scenario's folder")
+    texts = read_documents(path)
+    if texts and len(texts) > 1:
+        raise entry.error("file", f"holds {len(texts)} messages; a row takes one")
+    # What is neither FIN nor XML is a result too: the depository rejects it.
+    return texts[0] if texts else path.read_bytes()[:1000].decode(errors="replace")
 
 
 #: In the order in which steps of the same time arrive.
@@ -73,7 +94,10 @@ _TIMED_TABLES: dict[str, tuple[Layout, Callable[[Entry], dict[str, Any]]]] = {
     "instructions": (
         instruction_layout(
             columns_of(
-                _Timed, batch=Text, **{name: Submit.model_fields[name].annotation for name in _ENVELOPE}
+                _Timed,
+                batch=Text,
+                file=Text,
+                **{name: Submit.model_fields[name].annotation for name in _ENVELOPE},
             )
         ),
         _submission,
@@ -117,11 +141,15 @@ def _time_of(entry: Entry) -> datetime:
     return entry.as_model(_Timed, without=tuple(name for name in entry.fields if name != "at")).at
 
 
-def last_day_of(steps: list[Step]) -> date | None:
+def last_day_of(steps: list[Step], participants: Mapping[str, Participant]) -> date | None:
     instructions = (
         each for s in steps for each in s.message.get("instructions") or [s.message.get("instruction", {})]
     )
-    instructed = {each.get(name) for each in instructions for name in ("value_date", "end_date")}
+    texts = (step.message["text"].encode() for step in steps if "text" in step.message)
+    parsed = (read_document(text, participants).fields for text in texts)
+    instructed = {
+        each.get(name) for each in chain(instructions, parsed) for name in ("value_date", "end_date")
+    }
     return max([steps[-1].at.date(), *_readable_days(instructed)]) if steps else None
 
 

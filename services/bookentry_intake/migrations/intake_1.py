@@ -7,4 +7,4 @@ down_revision = None
 
 
 def upgrade() -> None:
-    create_documents("numbers", "messages", "alarms", "credentials")
+    create_documents("numbers", "messages", "alarms", "credentials", "references", "assigned")

@@ -69,4 +69,5 @@ def upgrade() -> None:
         "totals",
         "queue",
         "contracts",
+        "formats",
     )

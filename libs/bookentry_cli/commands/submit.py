@@ -1,0 +1,212 @@
+"""`submit` and `parse`: instructions from files."""
+
+import getpass
+import json
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bookentry_cli import terminal
+from bookentry_cli.options import Connect, connectable, json_option, reads_tables
+from bookentry_cli.scenario.folder import read_documents
+from bookentry_cli.scenario.opening import read_participants
+from bookentry_client.line import Line, new_message_id
+from bookentry_contracts.codes import Status
+from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
+from bookentry_contracts.identifiers import account_fault, isin_fault
+from bookentry_contracts.instructions.shapes import BaseInstruction
+from bookentry_contracts.notices import StatusNotice
+from bookentry_contracts.participants import Participant
+from bookentry_contracts.reading import Unreadable, read_message
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.streams import OPERATOR
+from bookentry_formats.channels import read_document
+from bookentry_formats.tables import Conventions, read_instructions
+
+Fields = dict[str, Any]
+_INSTRUCTIONS_PER_TRIP = 2000
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+#: For a check only: the depository supplies these for an ISO 20022 message.
+_STAND_INS = {"number": 1}
+_CITED_STAND_INS = {"original_year": 2000, "original_number": 1}
+
+
+def _fault(fields: Fields) -> Refusal | None:
+    """What can be said against an instruction without the depository: its fields and check digits."""
+    message = read_message(json.dumps(fields).encode())
+    if isinstance(message, Unreadable):
+        return message.refusal
+    assert isinstance(message, BaseInstruction)
+    for name in message.accounts:
+        if (value := getattr(message, name)) and (fault := account_fault(value)):
+            return refuse("B-ID-4", name, value, f"is not an account number: {fault}")
+    for name in message.securities:
+        if (value := getattr(message, name)) and (fault := isin_fault(value)):
+            return refuse("B-ID-5", name, value, f"is not an ISIN: {fault}")
+    return None
+
+
+def _parsed(
+    texts: list[str], participants: Mapping[str, Participant]
+) -> Iterator[tuple[Fields, Refusal | None]]:
+    for text in texts:
+        found = read_document(text.encode(), participants)
+        if isinstance(found, Unreadable):
+            yield dict(found.fields), found.refusal
+            continue
+        complete = _STAND_INS | found.fields
+        if complete.pop("original_tx_id", None):
+            complete |= _CITED_STAND_INS
+        yield found.fields, _fault(complete)
+
+
+@click.command()
+@click.argument("file", type=_FILE)
+@click.option(
+    "--participants",
+    type=_FILE,
+    required=True,
+    help="A table of participants, with `code`, `name` and `bic`.",
+)
+@reads_tables
+def parse(file: Path, participants: Path, conventions: Conventions) -> None:
+    """Print what a SWIFT or ISO 20022 file instructs, as JSON.
+
+    Each message gives one line. The exit status is 1, with the reason, if any would be rejected.
+    """
+    texts = read_documents(file)
+    if texts is None:
+        raise click.ClickException(f"{file} is neither SWIFT FIN, which starts with {{1:, nor XML.")
+    results = list(_parsed(texts, read_participants(participants, conventions)))
+    for place, (fields, refusal) in enumerate(results, start=1):
+        if refusal:
+            terminal.remark(f"Message {place} would be rejected ({refusal.rule}): {refusal.reason}")
+        else:
+            terminal.say(json.dumps(fields))
+    if any(refusal for _, refusal in results):
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("file", type=_FILE)
+@click.option("--check", is_flag=True, help="Send nothing: check fields, formats and check digits only.")
+@click.option(
+    "--participants",
+    type=_FILE,
+    help="With --check of SWIFT or ISO 20022: a table of participants and their BICs.",
+)
+@click.option(
+    "--batch", "linked", is_flag=True, help="Send them as one linked batch of a deposit-account participant."
+)
+@click.option(
+    "--authority",
+    metavar="TEXT",
+    help="For the operator: who acts for a blocked sender, or whose consent it has.",
+)
+@click.option(
+    "--permit-purchase", is_flag=True, default=None, help="For the operator: let a blocked sender buy."
+)
+@click.option("--priority", type=click.Choice([1, 2, 6]), help="For the operator: the priority class.")
+@json_option
+@reads_tables
+@connectable
+def submit(
+    connect: Connect,
+    file: Path,
+    check: bool,
+    participants: Path | None,
+    linked: bool,
+    as_json: bool,
+    conventions: Conventions,
+    **envelope: Any,
+) -> None:
+    """Send the instructions in a file, and show what became of each.
+
+    FILE is CSV, XLSX, JSON or JSON Lines with the field names of an instruction, SWIFT FIN, or ISO 20022.
+    The exit status is 1 if any was rejected.
+    """
+    texts = read_documents(file)
+    rows = [] if texts is not None else read_instructions(file, conventions)
+    if check:
+        if texts is None:
+            return _show_check([(f"row {row.line}", _fault(row.fields)) for row in rows], as_json)
+        if participants is None:
+            raise click.UsageError("Checking SWIFT or ISO 20022 messages needs --participants.")
+        found = _parsed(texts, read_participants(participants, conventions))
+        return _show_check(
+            [(f"message {place}", fault) for place, (_, fault) in enumerate(found, start=1)], as_json
+        )
+
+    batch = new_message_id()
+    contents = [{"command": "submit_document", "text": text} for text in texts or ()] + [
+        row.fields for row in rows
+    ]
+    messages = [{"message_id": f"{batch}-{place}", **content} for place, content in enumerate(contents)]
+    with connect() as line:
+        wrapped = _wrapped(line, messages, linked, {name: value for name, value in envelope.items() if value})
+        latest = _send(line, wrapped, [message["message_id"] for message in messages])
+    return _show_outcomes(latest, as_json)
+
+
+def _wrapped(line: Line, messages: list[Fields], linked: bool, envelope: Fields) -> list[Fields]:
+    if envelope and (linked or line.origin != OPERATOR):
+        raise click.UsageError(
+            "--authority, --permit-purchase and --priority are for the operator's single instructions."
+        )
+    if linked:
+        if not 2 <= len(messages) <= MOST_IN_A_BATCH or "command" in messages[0]:
+            raise click.UsageError(f"A batch is a table of 2 to {MOST_IN_A_BATCH} instructions.")
+        about = {"participant": messages[0].get("sender"), "message_id": new_message_id()}
+        return [{"command": "submit_batch", "instructions": messages, **about}]
+    if line.origin != OPERATOR:
+        return messages
+    commands = (
+        each if "command" in each else {"command": "submit", "instruction": each} for each in messages
+    )
+    return [command | envelope | {"by": getpass.getuser()} for command in commands]
+
+
+def _send(line: Line, messages: list[Fields], message_ids: list[str]) -> list[StatusNotice | None]:
+    latest: dict[str | None, StatusNotice | None] = dict.fromkeys(message_ids)
+    remaining = iter(messages)
+    with terminal.progress("Sending", len(messages)) as advance:
+        while trip := list(islice(remaining, _INSTRUCTIONS_PER_TRIP)):
+            for notice in line.exchange([json.dumps(message).encode() for message in trip]):
+                if isinstance(notice, StatusNotice) and notice.message_id in latest:
+                    latest[notice.message_id] = notice
+            advance(len(trip))
+    return list(latest.values())
+
+
+def _show_outcomes(latest: list[StatusNotice | None], as_json: bool) -> None:
+    answers = [notice for notice in latest if notice]
+    if as_json:
+        terminal.say("\n".join(notice.to_json().decode() for notice in answers))
+    else:
+        rows = ((n.sender, n.number, n.code, n.status, n.rule, n.reason) for n in answers)
+        terminal.show_table(
+            ["sender", "number", "code", "status", "rule", "reason"], rows, numeric={"number"}
+        )
+    if len(answers) < len(latest):
+        terminal.remark(
+            f"{len(latest) - len(answers)} repeated what had been accepted before, and changed nothing."
+        )
+    if any(notice.status is Status.REJECTED for notice in answers):
+        raise SystemExit(1)
+
+
+def _show_check(results: list[tuple[str, Refusal | None]], as_json: bool) -> None:
+    faults = [(place, refusal) for place, refusal in results if refusal]
+    if as_json:
+        for place, refusal in faults:
+            terminal.say(json.dumps({"where": place, **refusal.model_dump(exclude_none=True)}))
+    elif faults:
+        terminal.show_table(
+            ["where", "rule", "reason"], ((place, each.rule, each.reason) for place, each in faults)
+        )
+    terminal.remark(f"{len(results) - len(faults)} of {len(results)} are well formed. Nothing was sent.")
+    if faults:
+        raise SystemExit(1)

@@ -1,0 +1,141 @@
+"""Turns a SWIFT or ISO 20022 message into the instruction that JSON would have been.
+
+What is special to these channels ends here: references that must be unique, possible duplicates, and
+ISO 20022's free-text ids (S-45, S-48, S-49).
+"""
+
+import json
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from bookentry_contracts.identifiers import SYSTEM_NUMBERS
+from bookentry_contracts.instructions import Cancellation, Instruction
+from bookentry_contracts.instructions.shapes import BaseInstruction
+from bookentry_contracts.reading import Unreadable, read_message
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_formats.documents import Parsed
+from bookentry_formats.swift import message_type_of
+from bookentry_intake.clock import Clock
+from bookentry_intake.numbers import Used, number_key
+from bookentry_intake.receipt import find_original
+from bookentry_reference.directory import Directory
+from bookentry_runtime.history import History
+
+_HIGHEST_NUMBER = 999_999
+
+
+@dataclass(frozen=True)
+class Referenced:
+    """The accepted instruction that a reference names."""
+
+    year: int
+    number: int
+    digest: str | None = None
+
+
+class Translated(NamedTuple):
+    instruction: Instruction
+    digest: str
+
+
+class Duplicate(NamedTuple):
+    sender: str
+    number: int
+
+
+def _key(sender: str, reference: str, *, unique: bool) -> str:
+    """On other channels a reference is free text, and must not displace that of a message."""
+    return f"{sender}/{'message' if unique else 'text'}/{reference}"
+
+
+@dataclass
+class Translator:
+    read: Callable[[bytes], Parsed | Unreadable]
+    directory: Directory
+    clock: Clock
+    used: History[Used]
+    references: History[Referenced]
+    #: The lowest number assigned so far, by year and sender.
+    assigned: MutableMapping[str, int]
+
+    def translate(
+        self, raw: bytes, may_send: Callable[[str], Refusal | None]
+    ) -> Translated | Duplicate | Unreadable:
+        parsed = self.read(raw)
+        if isinstance(parsed, Unreadable):
+            return parsed
+        fields, sender = dict(parsed.fields), parsed.fields["sender"]
+        # First, so that nothing is revealed of another participant's references.
+        if refusal := may_send(sender):
+            return Unreadable(refusal, fields)
+        digest = sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
+        name = "tx_id" if "tx_id" in fields else "reference"
+        if name in fields and (earlier := self._find(sender, fields[name])):
+            if parsed.possible_duplicate and earlier.digest == digest:
+                return Duplicate(sender, earlier.number)
+            return Unreadable(
+                refuse("S-48", name, fields[name], f"was used for instruction {earlier.number}"), fields
+            )
+        if refusal := self._resolve_ids(sender, fields):
+            return Unreadable(refusal, fields)
+        instruction = read_message(json.dumps(fields).encode())
+        if not isinstance(instruction, BaseInstruction):
+            assert isinstance(instruction, Unreadable)
+            return instruction
+        refusal = self._wrong_type(instruction)
+        return Unreadable(refusal, fields) if refusal else Translated(instruction, digest)
+
+    def remember(self, instruction: Instruction, year: int, digest: str | None) -> None:
+        """Call for every accepted instruction, with a digest if it came as a message."""
+        if reference := instruction.tx_id or instruction.reference:
+            self.references[_key(instruction.sender, reference, unique=bool(digest))] = Referenced(
+                year, instruction.number, digest
+            )
+
+    def _find(self, sender: str, reference: str) -> Referenced | None:
+        return self.references.get(_key(sender, reference, unique=True)) or self.references.get(
+            _key(sender, reference, unique=False)
+        )
+
+    def _resolve_ids(self, sender: str, fields: dict[str, Any]) -> Refusal | None:
+        if (cited := fields.pop("original_tx_id", None)) is not None:
+            if (original := self._find(sender, cited)) is None:
+                return refuse(
+                    "B-VAL-9", "original_tx_id", cited, f"is not the id of an instruction of {sender}"
+                )
+            fields |= {"original_year": original.year, "original_number": original.number}
+        if "number" not in fields:
+            fields["number"] = self._free_number(sender)
+        return None
+
+    def _free_number(self, sender: str) -> int:
+        """The highest that is free, both today and at the next opening, which may be next year's."""
+        years = sorted({self.clock.now.year, self.clock.next_opening_day().year})
+        barred = [
+            SYSTEM_NUMBERS,
+            *(range(first, last + 1) for first, last in self.directory.parameters.venue_numbers),
+        ]
+        key = f"{years[0]}/{sender}"
+        number = self.assigned.get(key, _HIGHEST_NUMBER)
+        while number > 1 and (
+            any(number in each for each in barred)
+            or any(self.used.get(number_key(sender, year, number)) for year in years)
+        ):
+            number -= 1
+        self.assigned[key] = number
+        return number
+
+    def _wrong_type(self, instruction: Instruction) -> Refusal | None:
+        original = find_original(instruction, self.used)
+        if not (isinstance(instruction, Cancellation) and instruction.message_type and original):
+            return None
+        sent_as = message_type_of(original.code, original.side)
+        wanted = "592" if sent_as == "599" else sent_as
+        fault = f"does not cancel this instruction; use MT{wanted}"
+        return (
+            None
+            if instruction.message_type == wanted
+            else refuse("S-45", "message_type", instruction.message_type, fault)
+        )

@@ -1,0 +1,38 @@
+import json
+
+from click.testing import CliRunner
+
+from bookentry_cli.main import bookentry
+from tests.support.command import ROOT
+
+CASE = ROOT / "tests" / "scenarios" / "cases" / "swift-sale-messages"
+DIRECTORY = ("--participants", CASE / "participants.csv")
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(bookentry, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_parse_prints_each_message_of_a_file_or_why_it_would_be_rejected(tmp_path):
+    purchase, sale = ((CASE / name).read_text() for name in ("01-purchase.fin", "02-sale.fin"))
+    (tmp_path / "two.fin").write_text(purchase + sale.replace("EUR", "USD"), encoding="utf-16")
+    done = invoke("parse", tmp_path / "two.fin", *DIRECTORY)
+    assert (done.exit_code, json.loads(done.stdout)["number"]) == (1, 50008)
+    assert "Message 2" in done.stderr
+    assert "USD" in done.stderr
+    assert invoke("parse", CASE / "02-sale.fin", *DIRECTORY).exit_code == 0
+
+
+def test_check_names_each_faulty_row_and_needs_no_system(tmp_path):
+    (tmp_path / "rows.csv").write_text(
+        "Sender;Number;Code;Trade date;Value date;Account;Credit account;ISIN;Nominal\n"
+        "1;1;22;30/03/2026;30/03/2026;100800010160;1008000110011;GR0199001547;1.000,00\n"
+        "1;2;22;30/03/2026;30/03/2026;100800010160;1008000110011;GR0199001548;1.000,00\n"
+    )
+    done = invoke("submit", tmp_path / "rows.csv", "--check", "--json", "--data", tmp_path)
+    assert (done.exit_code, json.loads(done.stdout)["where"], json.loads(done.stdout)["rule"]) == (
+        1,
+        "row 3",
+        "B-ID-5",
+    )
+    assert invoke("submit", CASE / "02-sale.fin", "--check", *DIRECTORY).exit_code == 0
