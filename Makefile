@@ -23,7 +23,7 @@ create = "$(UV)" venv --quiet --seed --allow-existing --python $(PYTHON) $(1)
 install = "$(UV)" pip install --quiet --compile-bytecode --python $(1)/bin/python
 endif
 
-.PHONY: help demo test test-long lint bench contracts lock wheel-check venv recent-python
+.PHONY: help demo test test-long test-tools dashboards deploy lint bench contracts lock wheel-check venv recent-python
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -32,10 +32,19 @@ demo: $(SYNCED) ## Settle a seeded week of trades; the report goes to build/demo
 	$(BIN)/bookentry demo --out build/demo
 
 test: $(SYNCED) ## Run the tests; ARGS="-k netting" goes to pytest
-	$(BIN)/pytest -n 2 --dist worksteal -m 'not long' $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not long and not tools' $(ARGS)
 
 test-long: $(SYNCED) ## Run the tests that take too long for `make test`
 	$(BIN)/pytest -n 2 --dist worksteal -m long --timeout 900 $(ARGS)
+
+test-tools: $(SYNCED) ## Run the checks that need Chromium, Prometheus or kubectl
+	$(BIN)/pytest -n 2 --dist worksteal -m tools --timeout 600 $(ARGS)
+
+dashboards: $(SYNCED) ## Generate the Grafana dashboards in deploy/grafana
+	$(BIN)/python -m deploy.grafana.generate
+
+deploy: $(SYNCED) ## Deploy to the current kubectl context and settle a smoke trade; see docs/deployment.md
+	$(BIN)/python -m deploy.apply $(ARGS)
 
 lint: $(SYNCED) ## Check style, formatting, types and imports
 	$(BIN)/ruff check .

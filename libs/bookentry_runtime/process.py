@@ -14,9 +14,11 @@ from typing import NoReturn
 from pydantic import ValidationError
 from pydantic_settings import SettingsError
 from sqlalchemy import Connection, inspect
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import DBAPIError, OperationalError
 
+from bookentry_runtime import maintenance
 from bookentry_runtime.database import open_engine, snapshot, sqlite_path
+from bookentry_runtime.migrations import UnknownFormatError
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
 
@@ -34,8 +36,18 @@ def main(kind: type[Service], tasks: Mapping[str, Task] | None = None) -> NoRetu
             sys.exit(_serve(kind, settings))
         case [name, *arguments] if tasks and name in tasks:
             sys.exit(_run_task(kind, settings, lambda connection: tasks[name](connection, *arguments)))
+        case [name, *arguments] if name in maintenance.TASKS:
+            _maintain(kind, lambda: maintenance.TASKS[name](kind, settings, *arguments))
         case _:
             _fail(f"{kind.name} has no task {sys.argv[1]!r}")
+
+
+def _maintain(kind: type[Service], task: Callable[[], None]) -> NoReturn:
+    try:
+        task()
+    except (maintenance.MaintenanceError, UnknownFormatError, DBAPIError, OSError) as error:
+        _fail(f"{kind.name}: {getattr(error, 'orig', error)}")
+    sys.exit(0)
 
 
 def _fail(reason: str) -> NoReturn:
