@@ -21,6 +21,9 @@ _MODULES = {
     "auction": "operator",
     "operator": "operator",
     "verify": "up",
+    "backup": "stores",
+    "restore": "stores",
+    "migrate": "stores",
     "serve": "up",
 }
 

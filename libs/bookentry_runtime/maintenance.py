@@ -46,6 +46,8 @@ def back_up(kind: type[Service], settings: Settings, folder: str) -> None:
                 driver = source.connection.driver_connection
                 assert isinstance(driver, sqlite3.Connection)
                 driver.backup(file)
+            file.execute("UPDATE writer SET instance = NULL")  # it names a host and a path
+            file.commit()
             file.execute("PRAGMA journal_mode = DELETE")  # one file, with no log beside it
 
 

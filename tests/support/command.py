@@ -30,11 +30,15 @@ def bookentry(*arguments, cwd=None, expect=0):
     return done.stdout + done.stderr
 
 
-def run_here(*arguments):
-    """`run` or `demo` from this process, whose nursery has already paid for the imports."""
-    with mock.patch("bookentry_cli.commands.run.Nursery", return_value=nullcontext(nursery())):
+def run_here(*arguments, expect=0):
+    """A command from this process, whose nursery has already paid for the imports."""
+    shared = nullcontext(nursery())
+    with (
+        mock.patch("bookentry_cli.commands.run.Nursery", return_value=shared),
+        mock.patch("bookentry_cli.commands.stores.Nursery", return_value=shared),
+    ):
         done = CliRunner().invoke(main.bookentry, list(map(str, arguments)), catch_exceptions=False)
-    assert done.exit_code == 0, done.output
+    assert done.exit_code == expect, done.output
     return done.output
 
 
