@@ -11,7 +11,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from bookentry_contracts.identifiers import SYSTEM_NUMBERS
-from bookentry_contracts.instructions import Cancellation, Instruction
+from bookentry_contracts.instructions import INSTRUCTIONS, Cancellation, Instruction
 from bookentry_contracts.instructions.shapes import BaseInstruction
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.refusals import Refusal, refuse
@@ -131,6 +131,8 @@ class Translator:
         original = find_original(instruction, self.used)
         if not (isinstance(instruction, Cancellation) and instruction.message_type and original):
             return None
+        if not INSTRUCTIONS[original.code].cancellable:
+            return None  # it is refused for that, as on any channel
         sent_as = message_type_of(original.code, original.side)
         wanted = "592" if sent_as == "599" else sent_as
         fault = f"does not cancel this instruction; use MT{wanted}"

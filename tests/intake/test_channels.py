@@ -178,3 +178,16 @@ def test_a_cancellations_status_names_the_original_by_its_own_id(banks):
         notice["text"] for notice in banks.send(A, banks.instruction(A, "90", original_number=999_999))
     ]
     assert "own long identifier" in next(text for text in answers if "sese.027" in text)
+
+
+@pytest.mark.rule("S-45")
+def test_a_cancellation_of_any_kind_of_original_is_answered(banks):
+    terms = {"isin": BOND, "nominal": 1000, "value_date": "2026-03-12"}
+    originals = [
+        banks.cancel(banks.instruct(A, "31", **terms)),
+        banks.instruct(A, "31", **terms),
+        banks.instruct(A, "32", side="A", **terms),
+        banks.instruct(A, "81", side="A", amount=1, **terms),
+    ]
+    answers = [banks.send(A, fin(banks, cancellation(banks, A, number, "543"))) for _, number in originals]
+    assert [last(answer)[1] for answer in answers] == ["B-TX-16", "S-45", "S-45", "B-TX-16"]
