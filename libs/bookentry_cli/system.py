@@ -15,6 +15,7 @@ from bookentry_client.line import Line
 SERVICES = ("intake", "matching", "settlement", "corporate_actions", "fees", "reporting")
 #: Generous, because one mark can start a cycle over a very long queue.
 _PATIENCE_SECONDS = 300
+_HTTP_PORT = "BOOKENTRY_HTTP_PORT"
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,22 @@ def running(
             "BOOKENTRY_REDIS_URL": url,
             "BOOKENTRY_INSTANCE": f"{os.uname().nodename}:{data.resolve()}",
         }
-        for name in SERVICES:
+        for place, name in enumerate(SERVICES):
+            own = environment | _http_port(environment, place)
             programs[name] = Program(
-                name, [f"bookentry_{name}"], environment, data / "logs" / f"{name}.log", nursery.start
+                name, [f"bookentry_{name}"], own, data / "logs" / f"{name}.log", nursery.start
             )
             supervisor.start(programs[name])
         with Line(url, timeout=_PATIENCE_SECONDS, watch=supervisor.check) as operator:
             yield System(url, supervisor, programs, operator)
+
+
+def _http_port(environment: Mapping[str, str], place: int) -> dict[str, str]:
+    """The services share a host, so the port given is a base. If it is no number, they will say so."""
+    try:
+        return {_HTTP_PORT: str(int(environment.get(_HTTP_PORT, os.environ.get(_HTTP_PORT, ""))) + place)}
+    except ValueError:
+        return {}
 
 
 @contextmanager

@@ -44,6 +44,11 @@ class Inbox:
     def __contains__(self, stream: str) -> bool:
         return stream in self._subscribers
 
+    def is_dead(self, stream: str) -> bool:
+        """FastStream stops a subscriber on some errors, and tells nobody."""
+        subscriber = self._subscribers[stream]
+        return not subscriber.running or all(task.done() for task in subscriber.tasks)
+
     async def subscribe(self, stream: str, after: str, batch_size: int) -> None:
         async def deliver(batch: Any) -> None:
             delivery = self.deliveries[stream] = Delivery(

@@ -6,7 +6,7 @@
 * `single` is one mutable object.
 """
 
-from collections.abc import Callable, Iterable, Iterator, MutableMapping, ValuesView
+from collections.abc import Callable, Collection, Iterable, Iterator, MutableMapping, ValuesView
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
@@ -35,6 +35,7 @@ class Tracked(MutableMapping[K, V]):
         self._items = dict(items)
         #: Each key touched since the last flush, and whether it was stored then.
         self._touched: dict[K, bool] = {}
+        self._watchers: list[Callable[[Collection[K]], None]] = []
         # The dict's own method, for the hottest path of every service.
         self.get = self._items.get  # type: ignore[method-assign]
 
@@ -62,6 +63,10 @@ class Tracked(MutableMapping[K, V]):
     def values(self) -> ValuesView[V]:
         return self._items.values()
 
+    def watch(self, watcher: Callable[[Collection[K]], None]) -> None:
+        """Before each commit, tell `watcher` which keys were set or deleted."""
+        self._watchers.append(watcher)
+
     def keep_in(
         self,
         store: Store,
@@ -80,6 +85,8 @@ class Tracked(MutableMapping[K, V]):
             store.insert(
                 model, [row(key, items[key]) for key, stored in touched if not stored and key in items]
             )
+            for watcher in self._watchers:
+                watcher(self._touched)
             self._touched.clear()
 
         store.on_flush(flush)

@@ -16,7 +16,7 @@ from pydantic_settings import SettingsError
 from sqlalchemy import Connection, inspect
 from sqlalchemy.exc import DBAPIError, OperationalError
 
-from bookentry_runtime import maintenance
+from bookentry_runtime import logs, maintenance
 from bookentry_runtime.database import open_engine, snapshot, sqlite_path
 from bookentry_runtime.migrations import UnknownFormatError
 from bookentry_runtime.service import Service
@@ -29,8 +29,7 @@ _OPEN_FILES = 4096
 
 def main(kind: type[Service], tasks: Mapping[str, Task] | None = None) -> NoReturn:
     settings = _read_settings(kind)
-    logging.basicConfig(level=settings.log_level, format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("alembic").setLevel(logging.WARNING)
+    logs.configure(kind.name, settings)
     match sys.argv[1:]:
         case []:
             sys.exit(_serve(kind, settings))
@@ -76,6 +75,10 @@ def _serve(kind: type[Service], settings: Settings) -> int:
     # A batch makes many short-lived objects and few cycles; the default would scan them again and again.
     gc.set_threshold(100_000, 20, 100)
     server = Server(kind, settings)
+    try:
+        server.serve_probes()
+    except OSError as error:
+        _fail(f"BOOKENTRY_HTTP_PORT: cannot listen on {settings.http_host}:{settings.http_port}: {error}")
     asyncio.run(server.app.run())
     if server.failure:
         logging.critical("%s has stopped", kind.name, exc_info=server.failure)

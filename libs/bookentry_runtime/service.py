@@ -9,6 +9,7 @@ from bookentry_contracts.events import Event
 from bookentry_contracts.requests import Checkpoint, Reached
 from bookentry_reference.directory import Change, Directory, StoredChange
 from bookentry_runtime.kept import documents
+from bookentry_runtime.meter import Meter
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store
@@ -38,6 +39,10 @@ class Service:
 
     def __init__(self, store: Store, outbox: Outbox, settings: Any) -> None:
         self.outbox = outbox
+        #: A service with business metrics puts its own here.
+        self.meter = Meter()
+        #: Its own events since the last commit, to be counted and logged after the next.
+        self.emitted: list[Event] = []
         self.directory = Directory(documents(store, Reference, str, StoredChange))
         self.handlers: dict[type[Event], list[Callable[[Any], object]]] = {}
         for change in get_args(Change):
@@ -49,6 +54,7 @@ class Service:
 
     def emit(self, event: Event) -> None:
         assert self.output
+        self.emitted.append(event)
         self.outbox.send(self.output, write_event(event))
 
     def listens_to(self, feed: str) -> bool:

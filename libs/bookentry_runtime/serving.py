@@ -21,10 +21,15 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from bookentry_runtime.database import is_outage, open_engine
 from bookentry_runtime.lease import FencedError, Lease
+from bookentry_runtime.logs import summary
+from bookentry_runtime.metrics import Metrics
 from bookentry_runtime.migrations import migrate
+from bookentry_runtime.probes import Probes
+from bookentry_runtime.pulse import Pulse
 from bookentry_runtime.service import Service
 from bookentry_runtime.session import RedisChangedError, Session
 from bookentry_runtime.settings import Settings
+from bookentry_runtime.vitals import Vitals
 from bookentry_runtime.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -42,6 +47,9 @@ class Server:
         self._kind, self._settings = kind, settings
         self._engine: Engine = open_engine(settings, kind.name)
         self._lease = Lease(self._engine, settings.instance, settings.lease_seconds)
+        self._vitals = Vitals(settings.stall_seconds)
+        self._metrics = Metrics(kind.name, self._vitals)
+        self._pulse = Pulse(kind.name, settings, self._engine, self._vitals)
         self._migrated = False
         self._trouble: str | None = None
         self.failure: BaseException | None = None
@@ -61,11 +69,17 @@ class Server:
         )
         self._task: asyncio.Task[None] | None = None
 
+    def serve_probes(self) -> None:
+        if port := self._settings.http_port:
+            Probes(self._settings.http_host, port, self._vitals, self._metrics).start()
+
     async def _start(self) -> None:
+        self._pulse.start()
         self._task = asyncio.create_task(self._serve())
         self._task.add_done_callback(self._ended)
 
     async def _stop(self) -> None:
+        self._pulse.stop()
         while self._task and not self._task.done():
             self._task.cancel()
             await asyncio.wait([self._task], timeout=_RETRY_SECONDS)
@@ -79,6 +93,7 @@ class Server:
 
     async def _serve(self) -> None:
         while True:
+            self._vitals.come_round()
             try:
                 await self._term()
             except FencedError:
@@ -86,7 +101,9 @@ class Server:
             except Exception as error:
                 if not is_outage(error):
                     raise
-                self._report(f"the database failed: {getattr(error, 'orig', error)}")
+                self._vitals.role = "starting"
+                self._metrics.reconnects["store"].inc()
+                self._report(f"the database failed: {summary(error)}")
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def _term(self) -> None:
@@ -94,22 +111,27 @@ class Server:
             migrate(self._engine, self._kind.name, self._kind.revisions)
             self._migrated = True
         if not self._lease.acquire():
+            self._vitals.role = "standby"
             return self._report("standing by: another instance is the writer")
         self._lease.start_beating()
         try:
             with closing(Worker(self._kind, self._settings, self._engine, self._lease)) as worker:
                 gc.freeze()
+                self._vitals.role = "writer"
                 await self._work(worker)
         finally:
+            self._vitals.role, self._metrics.readings = "starting", ()
             self._lease.stop_beating()
             gc.unfreeze()
 
     async def _work(self, worker: Worker) -> None:
         redis = await self._broker.connect()
         while not self._lease.lost:
+            self._vitals.come_round()
             try:
-                await Session(worker, self._lease, self._broker, redis).run()
+                await Session(worker, self._lease, self._broker, redis, self._vitals, self._metrics).run()
             except (RedisError, RedisChangedError, OSError) as error:
+                self._metrics.reconnects["redis"].inc()
                 self._report(f"lost Redis: {error}")
                 await redis.connection_pool.disconnect()
             await asyncio.sleep(_RETRY_SECONDS)

@@ -14,13 +14,16 @@ from redis.asyncio import Redis
 
 from bookentry_runtime.inbox import Inbox
 from bookentry_runtime.lease import FencedError, Lease
+from bookentry_runtime.metrics import Metrics
 from bookentry_runtime.publisher import Publisher, positions_key, read_run
+from bookentry_runtime.vitals import Input, Vitals
 from bookentry_runtime.worker import GapError, Worker
 
 log = logging.getLogger(__name__)
 
 EPOCH_KEY = "epoch"
 _TICK_SECONDS = 0.25
+_READING_SECONDS = 1
 _ENTRIES_PER_MAILBOX = 500
 _RUNS_PER_FEED = 4
 
@@ -38,14 +41,23 @@ class RedisChangedError(Exception):
 
 
 class Session:
-    def __init__(self, worker: Worker, lease: Lease, broker: RedisBroker, redis: Redis) -> None:
+    def __init__(
+        self,
+        worker: Worker,
+        lease: Lease,
+        broker: RedisBroker,
+        redis: Redis,
+        vitals: Vitals,
+        metrics: Metrics,
+    ) -> None:
+        self._vitals, self._metrics = vitals, metrics
         self._worker, self._service, self._lease = worker, worker.service, lease
         self._redis = redis
         self._inbox = Inbox(broker)
         self._publisher = Publisher(redis, worker)
         self._epoch = b""
         self._run_id = ""
-        self._tended_at = 0.0
+        self._tended_at = self._read_at = 0.0
         self._stalled: set[str] = set()
 
     async def run(self) -> None:
@@ -53,7 +65,9 @@ class Session:
             await self._connect()
             while True:
                 await self._step()
+                self._vitals.come_round()
         finally:
+            self._vitals.inputs = {}
             await self._inbox.close()
 
     async def _connect(self) -> None:
@@ -74,10 +88,14 @@ class Session:
         # Checked after reading, so that nothing from a new Redis is committed under the old epoch.
         if await self._redis.get(EPOCH_KEY) != self._epoch:
             raise RedisChangedError("its contents were lost")
+        began, taken_before = time.perf_counter(), self._worker.taken
         self._service.tick()
         taken = self._take_deliveries()
         self._worker.apply_waiting()
+        applied = time.perf_counter()
         runs = self._worker.commit()
+        ended, sent = time.perf_counter(), sum(run.last - run.first + 1 for run in runs)
+        self._metrics.note_batch(self._worker.taken - taken_before, sent, ended - began, ended - applied)
         for stream, delivery in list(self._inbox.deliveries.items()):
             if not (delivery.entries or self._worker.waiting(stream) or stream in self._stalled):
                 self._inbox.release(stream)
@@ -124,8 +142,28 @@ class Session:
         for output in filter(None, (self._service.output, *self._service.further_outputs)):
             await self._publisher.tend(output)
         await self._subscribe()
+        self._show_inputs()
+        self._read_levels()
         await self._service.tend_redis(self._redis)
         self._tended_at = time.monotonic()
+
+    def _show_inputs(self) -> None:
+        worker, inbox, inputs = self._worker, self._inbox, {}
+        for feed in self._service.feeds:
+            held = not self._service.listens_to(feed)
+            inputs[feed] = Input(f"{worker.position(feed)}-0", True, held, inbox.is_dead(feed))
+        for mailbox in self._service.mailboxes():
+            held = mailbox in inbox.deliveries
+            inputs[mailbox] = Input(worker.mailbox_position(mailbox), False, held, inbox.is_dead(mailbox))
+        self._vitals.inputs = inputs
+
+    def _read_levels(self) -> None:
+        if time.monotonic() - self._read_at >= _READING_SECONDS:
+            self._read_at = time.monotonic()
+            try:
+                self._metrics.readings = list(self._service.meter.read())
+            except Exception:  # a fault in measuring must not stop settlement
+                log.exception("the levels could not be read")
 
     async def _announce_positions(self) -> None:
         """A feed's acknowledgement. It is written only when it differs, to spare Redis an fsync."""

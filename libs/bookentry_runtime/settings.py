@@ -29,6 +29,12 @@ class Settings(BaseSettings):
     instance: str = Field(default_factory=lambda: f"{socket.gethostname()}:{os.getpid()}")
     lease_seconds: float = Field(default=5, ge=0.5, le=300)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+    log_format: Literal["json", "text"] = "json"
+    #: Where `/metrics`, `/healthz` and `/readyz` are served. Without a port, they are not.
+    http_port: int | None = Field(default=None, ge=1, le=65535)
+    http_host: str = "127.0.0.1"
+    #: How long the loop may make no progress and still be healthy. It must outlast the longest batch.
+    stall_seconds: float = Field(default=90, ge=1)
 
     @field_validator(*_SCHEMES)
     @classmethod

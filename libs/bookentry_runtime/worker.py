@@ -4,12 +4,14 @@ A batch's state changes, its input positions and its outgoing messages are one S
 anything fails, memory may be ahead of the store, so the worker is thrown away and built again.
 """
 
+import logging
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sqlalchemy import Engine
 
+from bookentry_runtime import trail
 from bookentry_runtime.kept import Tracked, documents, single
 from bookentry_runtime.lease import Lease
 from bookentry_runtime.outbox import Outbox, Run
@@ -18,6 +20,8 @@ from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store
 from bookentry_runtime.tables import Merges, Positions
 from bookentry_runtime.wire import EVENTS
+
+log = logging.getLogger(__name__)
 
 START = "0-0"
 
@@ -41,6 +45,8 @@ class Progress:
 class Worker:
     def __init__(self, kind: type[Service], settings: Settings, engine: Engine, lease: Lease) -> None:
         self._lease = lease
+        #: How many messages it has taken since it was built.
+        self.taken = 0
         self.store = Store(engine.connect())
         try:
             self._load(kind, settings)
@@ -83,6 +89,7 @@ class Worker:
     def receive(self, mailbox: str, entries: Sequence[Fields], last_id: str) -> None:
         self.service.receive(mailbox, entries)
         self._progress.mailboxes[mailbox] = last_id
+        self.taken += len(entries)
 
     def offer(self, run: Run) -> None:
         """Queue a run of a feed, dropping what was seen before."""
@@ -105,9 +112,11 @@ class Worker:
                 self._apply(line)
             except Exception as error:
                 error.add_note(f"while applying message {last} of {feed}")
+                trail.log_unapplied(line)
                 raise
         if last is None:
             return False
+        self.taken += last - self.position(feed)
         self._positions[feed] = last
         self._progress.step += 1
         self._record_merge((self._progress.step, feed, last))
@@ -130,4 +139,14 @@ class Worker:
         """Returns what may now be published."""
         self.outbox.flush()
         self.store.commit(self._lease.check)
+        self._report_committed()
         return self.outbox.take_unpublished()
+
+    def _report_committed(self) -> None:
+        if committed := self.service.emitted:
+            try:
+                self.service.meter.count(committed)
+                trail.log_committed(committed)
+            except Exception:  # a fault in measuring must not stop settlement
+                log.exception("a batch could not be measured")
+            committed.clear()

@@ -1,0 +1,115 @@
+"""Looks at Redis and the store once a second, and tells the console how the writer is doing.
+
+It runs on threads and connections of its own, so a long batch shows as a growing lag and a hung loop
+as unhealthy, and neither as silence.
+"""
+
+import json
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import cast
+
+from redis import Redis
+from redis.exceptions import RedisError
+from sqlalchemy import Connection, Engine, select
+from sqlalchemy.exc import SQLAlchemyError
+
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import table_of
+from bookentry_runtime.tables import Writer
+from bookentry_runtime.vitals import Input, Vitals
+
+log = logging.getLogger(__name__)
+
+#: A hash with one JSON value for each service: `at`, `lag`, `healthy` and `instance`.
+HEALTH_KEY = "health"
+_PERIOD_SECONDS = 1
+_TIMEOUT_SECONDS = 3
+
+# A feed's entry ids count its messages. A mailbox is emptied as it is read, but may hold leftovers at or
+# before the position, which will never be read and so are not waiting.
+_WAITING = """
+local waiting = {}
+for i, stream in ipairs(KEYS) do
+  local position, count = ARGV[2 * i - 1], 0
+  if ARGV[2 * i] == '1' then
+    local top = redis.pcall('XREVRANGE', stream, '+', '-', 'COUNT', 1)[1]
+    if top then count = math.max(0, string.match(top[1], '%d+') - string.match(position, '%d+')) end
+  elseif redis.pcall('XRANGE', stream, '(' .. position, '+', 'COUNT', 1)[1] then
+    count = redis.call('XLEN', stream)
+  end
+  waiting[i] = count
+end
+return waiting
+"""
+
+
+def count_waiting(redis: Redis, inputs: Mapping[str, Input]) -> dict[str, int]:
+    arguments = [part for each in inputs.values() for part in (each.position, str(int(each.is_feed)))]
+    counts = cast(list[int], redis.eval(_WAITING, len(inputs), *inputs, *arguments))
+    return dict(zip(inputs, counts, strict=True))
+
+
+class Pulse:
+    def __init__(self, service: str, settings: Settings, engine: Engine, vitals: Vitals) -> None:
+        assert settings.redis_url
+        self._service, self._settings, self._engine, self._vitals = service, settings, engine, vitals
+        self._redis = Redis.from_url(
+            settings.redis_url.get_secret_value(),
+            socket_timeout=_TIMEOUT_SECONDS,
+            socket_connect_timeout=_TIMEOUT_SECONDS,
+        )
+        self._connection: Connection | None = None
+        self._stop = threading.Event()
+
+    def start(self) -> None:
+        # Only `/readyz` and `/metrics` ask about the store.
+        for look in (self._look_at_redis, self._look_at_store)[: 2 if self._settings.http_port else 1]:
+            threading.Thread(target=self._repeat, args=(look,), daemon=True).start()
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def _repeat(self, look: Callable[[], None]) -> None:
+        while not self._stop.wait(_PERIOD_SECONDS):
+            try:
+                look()
+            except Exception:
+                log.exception("a health check failed")
+
+    def _look_at_redis(self) -> None:
+        vitals, inputs = self._vitals, self._vitals.inputs
+        try:
+            vitals.note_waiting(inputs, count_waiting(self._redis, inputs))
+            if vitals.role == "writer":
+                report = {
+                    "at": round(time.time(), 3),
+                    "lag": sum(vitals.lag.values()),
+                    "healthy": not vitals.faults(),
+                    "instance": self._settings.instance,
+                }
+                self._redis.hset(HEALTH_KEY, self._service, json.dumps(report))
+        except (RedisError, OSError):
+            vitals.note_waiting({}, {})
+            vitals.note_answer("redis", answered=False)
+        else:
+            vitals.note_answer("redis", answered=True)
+
+    def _look_at_store(self) -> None:
+        try:
+            if self._connection is None:
+                if self._vitals.role == "starting":  # the store may be in the middle of its creation
+                    return
+                self._connection = self._engine.connect()
+            self._connection.execute(select(table_of(Writer).c.token)).all()
+        except SQLAlchemyError:
+            self._vitals.note_answer("store", answered=False)
+            broken, self._connection = self._connection, None
+            if broken:
+                with suppress(SQLAlchemyError):
+                    broken.close()
+        else:
+            self._vitals.note_answer("store", answered=True)

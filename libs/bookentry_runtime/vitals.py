@@ -1,0 +1,81 @@
+"""Whether an instance is making progress. The loop writes here, and other threads read and judge.
+
+An instance is unhealthy when one of these has lasted `stall_seconds`: its loop has not come round, a
+subscriber is dead, or a stream has input waiting and its position stands still. Waiting on purpose is
+healthy: a standby, a feed that the service does not listen to, a mailbox held back by the rate limit.
+So is retrying Redis or the store, which a restart would not cure; that only makes an instance unready.
+
+Each attribute has one writer, which replaces it whole, so there are no locks.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Literal, NamedTuple
+
+Role = Literal["starting", "standby", "writer"]
+Dependency = Literal["redis", "store"]
+#: A dependency is asked every second. One that has not answered for this long has hung.
+_ANSWER_SECONDS = 10
+
+
+class Input(NamedTuple):
+    """How the loop stands with one stream."""
+
+    #: The id of the last entry committed.
+    position: str
+    is_feed: bool
+    #: The service has chosen not to take more for now.
+    held: bool = False
+    dead: bool = False
+
+
+class Vitals:
+    def __init__(self, stall_seconds: float, monotonic: Callable[[], float] = time.monotonic) -> None:
+        self._stall_seconds, self._now = stall_seconds, monotonic
+        self._came_round = monotonic()
+        #: For each stream that should be moving: its position, and since when.
+        self._standing: Mapping[str, tuple[str, float]] = {}
+        self._answered: dict[Dependency, float | None] = {"redis": None, "store": None}
+        self.role: Role = "starting"
+        self.inputs: Mapping[str, Input] = {}
+        #: Messages waiting on each feed, and on all mailboxes together.
+        self.lag: Mapping[str, int] = {}
+
+    def come_round(self) -> None:
+        self._came_round = self._now()
+
+    def note_waiting(self, inputs: Mapping[str, Input], waiting: Mapping[str, int]) -> None:
+        now, standing, lag = self._now(), {}, dict[str, int]()
+        for stream, each in inputs.items():
+            name = stream if each.is_feed else "mailboxes"
+            lag[name] = lag.get(name, 0) + waiting[stream]
+            if each.dead or (waiting[stream] and not each.held):
+                before = self._standing.get(stream)
+                standing[stream] = before if before and before[0] == each.position else (each.position, now)
+        self._standing, self.lag = standing, lag
+
+    def note_answer(self, dependency: Dependency, *, answered: bool) -> None:
+        self._answered[dependency] = self._now() if answered else None
+
+    def reaches(self, dependency: Dependency) -> bool:
+        at = self._answered[dependency]
+        return at is not None and self._now() - at < _ANSWER_SECONDS
+
+    def faults(self) -> list[str]:
+        """Why it is unhealthy."""
+        now, inputs = self._now(), self.inputs
+        if (silence := now - self._came_round) >= self._stall_seconds:
+            return [f"the loop has not come round for {silence:.0f} s"]
+        return [
+            f"the subscriber of {stream} is dead"
+            if inputs[stream].dead
+            else f"{stream} has input waiting and has not moved for {now - since:.0f} s"
+            for stream, (_, since) in self._standing.items()
+            if stream in inputs and now - since >= self._stall_seconds
+        ]
+
+    def hindrances(self) -> list[str]:
+        """Why it is not ready."""
+        starting = ["starting"] if self.role == "starting" else []
+        unreached = [f"{name} does not answer" for name in self._answered if not self.reaches(name)]
+        return starting + unreached + self.faults()

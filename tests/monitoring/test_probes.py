@@ -1,0 +1,39 @@
+"""The probes and the health hash of real processes."""
+
+import json
+import time
+
+from bookentry_cli.system import SERVICES
+from tests.monitoring.watching import free_ports, get, scraped
+from tests.support.depository import DAY
+from tests.support.live import eventually, live_system
+
+
+def test_every_service_shows_its_health_and_a_waiting_opening_is_no_fault(tmp_path):
+    base = free_ports(len(SERVICES))
+    ports = {name: base + place for place, name in enumerate(SERVICES)}
+    settlement = ports["settlement"]
+    with live_system(tmp_path, http_port=base, stall_seconds=2) as live:
+        for name, port in ports.items():
+            eventually(lambda port=port: get(port, "/readyz") == (200, "writer\n"))
+            assert scraped(port, "bookentry_writer", service=name) == 1
+            report = json.loads(eventually(lambda name=name: live.redis.hget("health", name)))
+            assert report.keys() == {"at", "lag", "healthy", "instance"}
+            assert abs(report["at"] - time.time()) < 10
+        assert get(settlement, "/")[0] == 404
+
+        live.system.supervisor.stop("fees")
+        advance = {"command": "advance_clock", "to": f"{DAY}T09:00:00"}
+        live.redis.xadd("commands", {"message": json.dumps(advance)})
+        eventually(lambda: json.loads(live.redis.hget("health", "settlement"))["lag"])
+        time.sleep(2.5)
+        assert get(settlement, "/healthz")[0] == 200
+        assert scraped(settlement, "bookentry_lag_messages", stream="bonds:matched")
+        assert scraped(settlement, "bookentry_messages_taken_total")
+
+        live.system.supervisor.stop("valkey")
+        eventually(lambda: get(settlement, "/readyz") == (503, "redis does not answer\n"))
+        assert get(settlement, "/healthz")[0] == 200
+    for name in SERVICES:
+        lines = (tmp_path / "logs" / f"{name}.log").read_text().splitlines()
+        assert {json.loads(line)["service"] for line in lines} == {name}
