@@ -8,6 +8,8 @@ from bookentry_contracts.reference import Issue, Security, SecurityKind
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_reference.directory import Directory
 
+_BEYOND_ANY_AMOUNT = 10**15
+
 
 def check_participant(participant: Applicant, directory: Directory) -> Refusal | None:
     code = participant.code
@@ -84,6 +86,8 @@ def check_security(security: Issue, directory: Directory) -> Refusal | None:
     if not security.strip_lot or security.redemption_price == 0:
         field = "redemption_price" if security.strip_lot else "foreign_lot"
         return refuse(None, field, getattr(security, field), "is not positive")
+    if security.strip_lot >= _BEYOND_ANY_AMOUNT:
+        return refuse("B-ID-7", "foreign_lot", security.foreign_lot, "comes to more than 15 digits in euro")
     if security.lot == 0:
         return refuse("B-ID-7", "lot", security.lot, "is not positive")
     return None

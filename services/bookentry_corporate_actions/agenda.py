@@ -98,7 +98,7 @@ class Agenda:
                 break
             # The first opening on or after the contractual date still sees the record date's close.
             if period not in progress.records:
-                progress.records[period] = RecordDate(self.holders.of(isin), self.holders.lent(isin))
+                progress.records[period] = RecordDate(self._entitled(bond, period), self.holders.lent(isin))
         while progress.announced < len(ends) and ends[progress.announced] <= self._notice_horizon():
             progress.announced += 1
             self._announce(bond, progress.announced)
@@ -110,6 +110,14 @@ class Agenda:
             if not self._pay(bond, progress, period):
                 break
         self.bonds[isin] = progress
+
+    def _entitled(self, bond: Security, period: int) -> dict[str, Decimal]:
+        """B-STR-8: a body whose reunion waits behind a held payment earns as the bond that it is by now."""
+        holdings = self.holders.of(bond.isin)
+        for earlier in range(1, period) if bond.strippable else ():
+            for account, nominal in self.holders.of(self.directory.body(bond.isin, earlier)).items():
+                holdings[account] = holdings.get(account, ZERO) + nominal
+        return holdings
 
     def _notice_horizon(self) -> date:
         day = self.today.opened

@@ -13,8 +13,10 @@ from bookentry_contracts.requests import Checkpoint, Opened, Reached
 from bookentry_settlement import income
 from bookentry_settlement.book import Book
 from bookentry_settlement.cycles import opening_cycle
+from bookentry_settlement.departures import complete_exits
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.kinds.loans import end_if_maturing
+from bookentry_settlement.overtaken import cancel_overtaken
 
 
 def listens_to(book: Book, feed: str) -> bool:
@@ -61,6 +63,8 @@ def _go_on(engine: Engine) -> None:
     if day.opening and not day.awaited:
         day.opening, day.phase = False, Phase.OPEN
         book.emit(Opened(at=day.now))
+        cancel_overtaken(engine)
+        complete_exits(engine)
         for contract in book.contracts.all():
             end_if_maturing(book, contract)
         opening_cycle(engine)

@@ -16,13 +16,13 @@ def change_standing(engine: Engine, event: StandingChanged) -> None:
     day = engine.book.day
     if event.standing is Standing.LEAVING:
         day.leaving.append(event.participant)
-        complete_exits(engine)
     elif event.standing is Standing.ENDED:
         day.leaving = [code for code in day.leaving if code != event.participant]
         engine.book.emit(Departed(at=day.now, participant=event.participant))
 
 
 def complete_exits(engine: Engine) -> None:
+    """At the close, and at the opening once the holders at the record date are known (B-CA-1)."""
     book = engine.book
     for code in list(book.day.leaving):
         if _has_open_business(book, code):

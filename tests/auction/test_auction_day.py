@@ -131,3 +131,15 @@ def test_special_hours_business_after_the_final_cycle_settles_gross_and_retries_
     short.advance("17:00")
     halves = short.pair("21", bank, A, isin=BOND, nominal=2 * MILLION)
     assert (short.last(halves[0])["procedure"], short.status((A, 1))) == ("gross", "pending")
+
+
+@pytest.mark.rule("B-AUC-5", "B-MEM-8")
+def test_the_operators_cover_binds_no_deposit_account_to_a_buy_sell_back(market):
+    market.admit("0200", cash=2000, category="investment_firm", cash_route="deposit")
+    market.hold(C, 1000)
+    market.command("set_price", isin=BOND, price="100")
+    market.pair("21", "0200", B, isin=BOND, nominal=1000)
+    market.advance("15:45")
+    market.command("cover_remainder", account=account(C), isin=BOND, nominal=1000, rate="1")
+    market.advance("17:00")
+    assert (market.cash("0200"), market.holding(C)) == (2000, 1000)

@@ -208,3 +208,52 @@ def test_bodies_are_reunited_after_the_coupon_also_within_a_pledge(market):
     assert (market.cash(A), market.cash(B)) == (0, 5000)
     assert (market.holding(A, WHOLE), contracts(market, B)[0]["collateral"]) == (70_000, {WHOLE: "30000.00"})
     assert {position.asset for position in market.book.ledger.balances} == {WHOLE, "EUR"}
+
+
+@pytest.mark.rule("B-STR-8", "B-CA-2")
+def test_a_body_whose_reunion_is_held_up_still_earns_the_next_coupon(market):
+    market.register(WHOLE, rate="12", coupons_per_year=12, issue_date="2026-02-17", maturity="2026-06-17")
+    market.command("make_strippable", isin=WHOLE)
+    market.hold(A, 100_000, WHOLE)
+    request(market, "9888")
+    market.advance("2026-04-17 09:00")
+    market.command("fund_cash", participant=ISSUER, amount=2000)
+    assert (market.holding(A, WHOLE), market.cash(ISSUER)) == (100_000, 0)
+
+
+@pytest.mark.rule("B-STR-4", "B-VAL-10")
+@pytest.mark.parametrize(
+    ("kind", "value_date", "closed", "expected"),
+    [
+        ("fixed", "2026-03-16", "2026-03-16", "cancelled"),
+        ("parametric", "2026-03-13", "2026-03-13", "cancelled"),
+        ("parametric", "2026-03-13", "2026-03-16", "cancelled"),
+        ("fixed", "2026-03-13", "2026-03-13", "settled"),
+    ],
+)
+def test_a_calendar_change_cannot_carry_a_request_past_its_coupon(market, kind, value_date, closed, expected):
+    strippable(market, kind)
+    if kind == "parametric":
+        market.command("fix_rate", isin=WHOLE, period=1, rate="5")
+    asked = request(market, "9888", value_date=value_date)
+    market.command("set_calendar_day", day=closed, banks_open=False, target2_open=False)
+    market.advance("2026-03-17 09:00")
+    assert (market.holding(A, WHOLE), market.cash(A)) == (100_000, 5000)
+    assert market.status(asked) == expected
+
+
+@pytest.mark.rule("B-ID-7")
+def test_a_stripping_lot_must_be_a_quantity_that_can_be_instructed(market):
+    terms = {"kind": "parametric", "currency": "USD", "foreign_lot": "9" * 15, "issue_fx_rate": "2"}
+    market.register(WHOLE, **terms, expect=False)
+    market.command("make_strippable", isin=WHOLE, expect=False)
+
+
+@pytest.mark.rule("B-STR-3", "B-MEM-7")
+def test_withheld_securities_are_not_sold_into_a_subsidiarys_account(market):
+    market.hold(A, 1000)
+    market.command("fund_cash", participant=B, amount=990)
+    market.command("withhold", participant=A, isin=BOND, amount=1000)
+    sale = {"participant": A, "isin": BOND, "nominal": 1000, "amount": 990}
+    market.command("sell_withheld", **sale, account=account(SUB_B), expect=False)
+    market.command("sell_withheld", **sale, account=account(B))

@@ -2,7 +2,7 @@
 
 from bookentry_contracts import commands
 from bookentry_contracts.commands import Command
-from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.identifiers import is_subsidiary, split_account
 from bookentry_contracts.participants import CashRoute, Standing
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_intake.administration.office import Office
@@ -41,6 +41,8 @@ def _uses_a_base_account(office: Office, command: Command) -> Refusal | None:
         if isinstance(command, commands.OwnCommand)
         else split_account(command.account).holder
     )
+    if isinstance(command, commands.SellWithheld) and is_subsidiary(holder):
+        return refuse("B-STR-3", "account", command.account, "is a subsidiary's, which holds only units")
     return check_account("account", command.account, holder, office.directory)
 
 

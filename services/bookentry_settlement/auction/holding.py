@@ -8,6 +8,7 @@ from bookentry_contracts.agreements import Contract, Payment
 from bookentry_contracts.codes import Priority, TransactionCode
 from bookentry_contracts.events import AuctionAnnounced, AuctionEnded, Intervened
 from bookentry_contracts.identifiers import split_account
+from bookentry_contracts.participants import CashRoute, Standing
 from bookentry_contracts.transactions import Party
 from bookentry_contracts.values import ZERO, to_cents
 from bookentry_ledger.moves import Position
@@ -87,7 +88,9 @@ def _cover_remainder(engine: Engine, isin: str, auction_rate: Decimal | None) ->
         return set()
     lenders = {split_account(reserve.account).holder for reserve in reserves}
     debtors = {
-        s.account for s in project_shortfalls(engine) if s.asset == isin and s.participant not in lenders
+        s.account
+        for s in project_shortfalls(engine)
+        if s.asset == isin and s.participant not in lenders and _may_be_covered(book, s.participant)
     }
     given = _ration(engine, isin, sum((reserve.nominal for reserve in reserves), ZERO), debtors, [])
     for account, part in pair(given, accept(reserves, sum(given.values(), ZERO))):
@@ -96,6 +99,14 @@ def _cover_remainder(engine: Engine, isin: str, auction_rate: Decimal | None) ->
         )
     engine.take_arrivals()
     return set(given)
+
+
+def _may_be_covered(book: Book, code: str) -> bool:
+    """A buy/sell-back is closed to subsidiaries, and to blocked and deposit accounts (B-MEM-5, B-MEM-8)."""
+    party = book.directory.participants.get(code)
+    return (
+        party is not None and party.standing is Standing.ACTIVE and party.cash_route is not CashRoute.DEPOSIT
+    )
 
 
 def _deliverable(book: Book, bids: Sequence[Bid], isin: str) -> list[Bid]:

@@ -64,6 +64,7 @@ def present_again(order: Order, command: PresentAgain, contract: Contract) -> An
 @_on_contract(ContractState.OVERDUE)
 def close_contract(order: Order, _: CloseContract, contract: Contract) -> Answer:
     change_state(order.book, contract, ContractState.CLOSED, "closed by the operator, without postings")
+    order.engine.reconsider(contract.id)
     kept = "; its collateral stays pledged until it is enforced or released" if contract.collateral else ""
     return done(f"{contract.id} is closed{kept}")
 
