@@ -9,6 +9,7 @@ from bookentry_contracts.agreements import Contract
 from bookentry_corporate_actions import fixings, tables
 from bookentry_corporate_actions.agenda import Agenda, Progress, Today
 from bookentry_corporate_actions.holders import Holders
+from bookentry_corporate_actions.metrics import CorporateActionsMeter
 from bookentry_corporate_actions.rates import Fixing
 from bookentry_corporate_actions.stripping import Stripping
 from bookentry_runtime.kept import documents, single
@@ -25,6 +26,7 @@ class CorporateActions(SideService):
 
     def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
         super().__init__(store, outbox, settings)
+        self.meter = CorporateActionsMeter()
         holders = Holders(
             documents(store, tables.Holdings, str, Decimal), documents(store, tables.Contracts, str, Contract)
         )

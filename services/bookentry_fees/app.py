@@ -14,6 +14,7 @@ from bookentry_fees.chargeable import Item
 from bookentry_fees.counter import Counter
 from bookentry_fees.debts import Debt, Debts
 from bookentry_fees.item_store import ItemStore
+from bookentry_fees.metrics import FeesMeter
 from bookentry_fees.penalties import Penalties, Penalty
 from bookentry_runtime.kept import Archive, documents
 from bookentry_runtime.outbox import Outbox
@@ -31,6 +32,7 @@ class Fees(SideService):
         super().__init__(store, outbox, settings)
         self._assessed: Archive[Penalty] = Archive(store, tables.Penalties, Penalty)
         self._debts = Debts(self.directory, documents(store, tables.Debts, str, Debt), self._paid, self.emit)
+        self.meter = FeesMeter(self._debts.unpaid)
         self._billing = Billing(
             self.directory,
             ItemStore(store),

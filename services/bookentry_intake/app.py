@@ -26,6 +26,7 @@ from bookentry_intake.administration.office import Office
 from bookentry_intake.clock import Clock, Reading
 from bookentry_intake.desk import Arrival, Counter, Desk, Seen
 from bookentry_intake.limits import Backlogs, RateLimit
+from bookentry_intake.metrics import IntakeMeter
 from bookentry_intake.numbers import Used
 from bookentry_intake.translator import Referenced, Translator
 from bookentry_runtime.kept import Archive, documents, single
@@ -87,6 +88,7 @@ class Intake(Service):
         self._in_redis: dict[str, Access] = {}
         self._rate = RateLimit(settings.rate_limit, time.monotonic)
         self._backlogs = Backlogs(settings.backlog_messages, settings.backlog_bytes)
+        self.meter = IntakeMeter(self._backlogs)
         #: Whose streams have had entries since their backlogs were last measured.
         self._busy: set[str] = set()
         self._access_changed = True
@@ -106,6 +108,7 @@ class Intake(Service):
             office.change(ParametersChanged(at=reading.now, parameters=settings.rules))
 
     def emit(self, event: Event) -> None:
+        self.emitted.append(event)
         urgent = type(event) is Commanded and isinstance(event.command, OpenWithout)
         self.outbox.send(streams.URGENT if urgent else streams.ORDERED, write_event(event))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from bookentry_contracts import events, streams
 from bookentry_matching import tables
 from bookentry_matching.matcher import Matcher
+from bookentry_matching.metrics import MatchingMeter
 from bookentry_matching.pool import Half
 from bookentry_runtime.kept import Archive, documents
 from bookentry_runtime.outbox import Outbox
@@ -23,6 +24,7 @@ class Matching(Service):
     def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
         super().__init__(store, outbox, settings)
         unmatched = documents(store, tables.Unmatched, int, Half)
+        self.meter = MatchingMeter(unmatched)
         matcher = Matcher(unmatched, Archive(store, tables.Pairs, int), self.directory.parameters, self.emit)
         self.on(events.StandingChanged, matcher.change_standing)
         self.on(events.Accepted, matcher.accept)

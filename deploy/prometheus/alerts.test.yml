@@ -1,0 +1,184 @@
+# promtool test rules alerts.test.yml. Each trouble begins at minute 10: silence before, the alert after.
+rule_files:
+  - alerts.yml
+evaluation_interval: 1m
+
+tests:
+  - name: BookentryServiceDown
+    interval: 1m
+    input_series:
+      - series: 'up{job="bookentry",service="fees",instance="a"}'
+        values: 1x9 0x30
+      - series: 'up{job="bookentry",service="intake",instance="a"}'
+        values: 0x40
+      - series: 'up{job="bookentry",service="intake",instance="b"}'
+        values: 1x40
+    alert_rule_test:
+      - {alertname: BookentryServiceDown, eval_time: 10m, exp_alerts: []}
+      - alertname: BookentryServiceDown
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: "critical", service: "fees"}
+            exp_annotations:
+              summary: "No instance of fees answers"
+              runbook: docs/runbook.md#bookentryservicedown
+  - name: BookentryNoWriter
+    interval: 1m
+    input_series:
+      - series: 'bookentry_writer{service="settlement",instance="a"}'
+        values: 1x9 0x30
+      - series: 'bookentry_writer{service="settlement",instance="b"}'
+        values: 0x40
+    alert_rule_test:
+      - {alertname: BookentryNoWriter, eval_time: 10m, exp_alerts: []}
+      - alertname: BookentryNoWriter
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: "critical", service: "settlement"}
+            exp_annotations:
+              summary: "settlement has no writer"
+              runbook: docs/runbook.md#bookentrynowriter
+  - name: BookentryServiceStalled
+    interval: 1m
+    input_series:
+      - series: 'bookentry_healthy{service="matching"}'
+        values: 1x9 0x30
+    alert_rule_test:
+      - {alertname: BookentryServiceStalled, eval_time: 9m, exp_alerts: []}
+      - alertname: BookentryServiceStalled
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: "critical", service: "matching"}
+            exp_annotations:
+              summary: "matching has stopped making progress"
+              runbook: docs/runbook.md#bookentryservicestalled
+  - name: BookentryDependencyUnreachable
+    interval: 1m
+    input_series:
+      - series: 'bookentry_reachable{service="intake",to="redis"}'
+        values: 1x9 0x30
+    alert_rule_test:
+      - {alertname: BookentryDependencyUnreachable, eval_time: 10m, exp_alerts: []}
+      - alertname: BookentryDependencyUnreachable
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: "critical", service: "intake", to: "redis"}
+            exp_annotations:
+              summary: "intake cannot reach redis"
+              runbook: docs/runbook.md#bookentrydependencyunreachable
+  - name: BookentryReconnecting
+    interval: 1m
+    input_series:
+      - series: 'bookentry_reconnects_total{service="fees",to="store"}'
+        values: 0x9 5+5x30
+    alert_rule_test:
+      - {alertname: BookentryReconnecting, eval_time: 14m, exp_alerts: []}
+      - alertname: BookentryReconnecting
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: "warning", service: "fees", to: "store"}
+            exp_annotations:
+              summary: "fees keeps losing store"
+              runbook: docs/runbook.md#bookentryreconnecting
+  - name: BookentryServiceLagging
+    interval: 1m
+    input_series:
+      - series: 'bookentry_lag_messages{service="reporting",stream="bonds:settled"}'
+        values: 10000x9 10001x30
+    alert_rule_test:
+      - {alertname: BookentryServiceLagging, eval_time: 11m, exp_alerts: []}
+      - alertname: BookentryServiceLagging
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: "warning", service: "reporting", stream: "bonds:settled"}
+            exp_annotations:
+              summary: "reporting is behind on bonds:settled"
+              runbook: docs/runbook.md#bookentryservicelagging
+  - name: BookentryOpeningWaits
+    interval: 1m
+    input_series:
+      - series: 'bookentry_opening_waits{side="fees"}'
+        values: 0x9 1x30
+    alert_rule_test:
+      - {alertname: BookentryOpeningWaits, eval_time: 10m, exp_alerts: []}
+      - alertname: BookentryOpeningWaits
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: "critical", side: "fees"}
+            exp_annotations:
+              summary: "The opening waits for fees"
+              runbook: docs/runbook.md#bookentryopeningwaits
+  - name: BookentryPaymentsParked
+    interval: 1m
+    input_series:
+      - series: 'bookentry_parked_payments'
+        values: 0x9 1x30
+    alert_rule_test:
+      - {alertname: BookentryPaymentsParked, eval_time: 24m, exp_alerts: []}
+      - alertname: BookentryPaymentsParked
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "A coupon or redemption waits for funds"
+              runbook: docs/runbook.md#bookentrypaymentsparked
+  - name: BookentryQueueAfterCutOff
+    interval: 1m
+    input_series:
+      - series: 'bookentry_queued_transactions{cause="cash"}'
+        values: 3x40
+      - series: 'bookentry_phase{phase="cover"}'
+        values: 0x9 1x30
+    alert_rule_test:
+      - {alertname: BookentryQueueAfterCutOff, eval_time: 14m, exp_alerts: []}
+      - alertname: BookentryQueueAfterCutOff
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "Transactions are still uncovered after the cut-off"
+              runbook: docs/runbook.md#bookentryqueueaftercutoff
+  - name: BookentryTransactionsFailed
+    interval: 1m
+    input_series:
+      - series: 'bookentry_fails_total{status="cancelled"}'
+        values: 0x9 2x30
+    alert_rule_test:
+      - {alertname: BookentryTransactionsFailed, eval_time: 9m, exp_alerts: []}
+      - alertname: BookentryTransactionsFailed
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "Transactions have failed"
+              runbook: docs/runbook.md#bookentrytransactionsfailed
+  - name: BookentryManyRejections
+    interval: 1m
+    input_series:
+      - series: 'bookentry_instructions_total{outcome="rejected"}'
+        values: 0x9 600+600x30
+      - series: 'bookentry_instructions_total{outcome="accepted"}'
+        values: 0+100x40
+    alert_rule_test:
+      - {alertname: BookentryManyRejections, eval_time: 14m, exp_alerts: []}
+      - alertname: BookentryManyRejections
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "More than a fifth of instructions are rejected"
+              runbook: docs/runbook.md#bookentrymanyrejections
+  - name: BookentryBacklogFull
+    interval: 1m
+    input_series:
+      - series: 'bookentry_full_backlogs'
+        values: 0x9 1x30
+    alert_rule_test:
+      - {alertname: BookentryBacklogFull, eval_time: 10m, exp_alerts: []}
+      - alertname: BookentryBacklogFull
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "A participant's stream is full"
+              runbook: docs/runbook.md#bookentrybacklogfull

@@ -1,0 +1,91 @@
+# Each alert has a test in alerts.test.yml and a section in docs/runbook.md.
+groups:
+  - name: bookentry
+    rules:
+      - alert: BookentryServiceDown
+        expr: max by (service) (up{job="bookentry"}) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "No instance of {{ $labels.service }} answers"
+          runbook: docs/runbook.md#bookentryservicedown
+      - alert: BookentryNoWriter
+        expr: max by (service) (bookentry_writer) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} has no writer"
+          runbook: docs/runbook.md#bookentrynowriter
+      - alert: BookentryServiceStalled
+        expr: min by (service) (bookentry_healthy) == 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} has stopped making progress"
+          runbook: docs/runbook.md#bookentryservicestalled
+      - alert: BookentryDependencyUnreachable
+        expr: min by (service, to) (bookentry_reachable) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} cannot reach {{ $labels.to }}"
+          runbook: docs/runbook.md#bookentrydependencyunreachable
+      - alert: BookentryReconnecting
+        expr: sum by (service, to) (increase(bookentry_reconnects_total[2m])) > 2
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} keeps losing {{ $labels.to }}"
+          runbook: docs/runbook.md#bookentryreconnecting
+      - alert: BookentryServiceLagging
+        expr: max by (service, stream) (bookentry_lag_messages) > 10000
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} is behind on {{ $labels.stream }}"
+          runbook: docs/runbook.md#bookentryservicelagging
+      - alert: BookentryOpeningWaits
+        expr: max by (side) (bookentry_opening_waits) == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The opening waits for {{ $labels.side }}"
+          runbook: docs/runbook.md#bookentryopeningwaits
+      - alert: BookentryPaymentsParked
+        expr: max(bookentry_parked_payments) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "A coupon or redemption waits for funds"
+          runbook: docs/runbook.md#bookentrypaymentsparked
+      - alert: BookentryQueueAfterCutOff
+        expr: >-
+          sum(max by (cause) (bookentry_queued_transactions{cause=~"cash|securities"})) > 0
+          and on () max(bookentry_phase{phase=~"cover|auction_requests|before_auction|auction"}) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Transactions are still uncovered after the cut-off"
+          runbook: docs/runbook.md#bookentryqueueaftercutoff
+      - alert: BookentryTransactionsFailed
+        expr: sum(increase(bookentry_fails_total[10m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Transactions have failed"
+          runbook: docs/runbook.md#bookentrytransactionsfailed
+      - alert: BookentryManyRejections
+        expr: >-
+          sum(rate(bookentry_instructions_total{outcome="rejected"}[5m])) > 0.1
+          and sum(rate(bookentry_instructions_total{outcome="rejected"}[5m]))
+          / sum(rate(bookentry_instructions_total[5m])) > 0.2
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than a fifth of instructions are rejected"
+          runbook: docs/runbook.md#bookentrymanyrejections
+      - alert: BookentryBacklogFull
+        expr: max(bookentry_full_backlogs) > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "A participant's stream is full"
+          runbook: docs/runbook.md#bookentrybacklogfull

@@ -1,0 +1,118 @@
+"""What settlement measures: what settled and failed, the queue, the phase and the cash.
+
+The queue's totals are kept up from the transactions that each commit changed, so reading them costs the
+same however long the queue is. One that settles on arrival never enters them.
+"""
+
+from collections import Counter as Tally
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from prometheus_client import Counter
+
+from bookentry_contracts import streams
+from bookentry_contracts.codes import Phase, Procedure, Status
+from bookentry_contracts.events import Event, Settled, Unsettled
+from bookentry_contracts.transactions import Transaction
+from bookentry_contracts.values import EURO, ZERO
+from bookentry_ledger.moves import Position
+from bookentry_runtime.meter import Level, Meter, Reading
+from bookentry_settlement.accounts import is_cash
+from bookentry_settlement.book import Book
+from bookentry_settlement.live import Live
+
+SETTLED = Counter("bookentry_settled_transactions_total", "Transactions settled", ["procedure"])
+SETTLED_VALUE = Counter("bookentry_settled_euros_total", "Cash moved by settled transactions", ["procedure"])
+FAILS = Counter("bookentry_fails_total", "Transactions that lapsed, or that the system cancelled", ["status"])
+QUEUED = Level("bookentry_queued_transactions", "Live transactions, by what they wait for", ("cause",))
+QUEUED_VALUE = Level("bookentry_queued_euros", "The cash of live transactions", ("cause",))
+PHASE = Level("bookentry_phase", "1 for the present phase of the day", ("phase",))
+AWAITED = Level("bookentry_opening_waits", "1 while the opening waits for a side service", ("side",))
+CASH = Level("bookentry_cash_euros", "Free cash on a participant's account", ("participant",))
+CASH_WANTED = Level("bookentry_cash_wanted_euros", "Payments queued for lack of cash", ("participant",))
+PARKED = Level("bookentry_parked_payments", "Coupons and redemptions that wait for funds")
+
+_CAUSES = ("cash", "securities", "held", "future", "other")
+#: What the parties themselves cancel is no fail.
+_BY_AGREEMENT = "B-TX-16"
+
+
+class _Place(NamedTuple):
+    cause: str
+    value: Decimal
+    #: The cash account that is short, and what is needed from it.
+    payer: str = ""
+    need: Decimal = ZERO
+
+
+def _value(transaction: Transaction) -> Decimal:
+    value = ZERO
+    for movement in transaction.movements:
+        if movement.asset == EURO:
+            value += movement.quantity
+    return value
+
+
+def _place(live: Live) -> _Place:
+    value, lacking = _value(live.transaction), live.waits_for
+    if live.status is Status.FUTURE:
+        return _Place("future", value)
+    if live.holds:
+        return _Place("held", value)
+    if lacking and is_cash(lacking):
+        return _Place("cash", value, lacking.account, -live.effects.get(lacking, ZERO))
+    return _Place("securities" if lacking else "other", value)
+
+
+class SettlementMeter(Meter):
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._places: dict[str, _Place] = {}
+        self._queued: Tally[str] = Tally()
+        self._queued_value: defaultdict[str, Decimal] = defaultdict(Decimal)
+        self._wanted: defaultdict[str, Decimal] = defaultdict(Decimal)
+        self._settled = {p: (SETTLED.labels(p.value), SETTLED_VALUE.labels(p.value)) for p in Procedure}
+        self._fails = {end: FAILS.labels(end.value) for end in (Status.CANCELLED, Status.LAPSED)}
+        self.follow(book.live)
+
+    def follow(self, changed: Collection[str]) -> None:
+        """Given the ids of transactions that were booked, changed or removed."""
+        for key in changed:
+            if before := self._places.pop(key, None):
+                self._add(before, -1)
+            if live := self._book.live.get(key):
+                place = self._places[key] = _place(live)
+                self._add(place, 1)
+
+    def _add(self, place: _Place, sign: int) -> None:
+        self._queued[place.cause] += sign
+        self._queued_value[place.cause] += sign * place.value
+        self._wanted[place.payer] += sign * place.need
+
+    def count(self, events: Sequence[Event]) -> None:
+        values: defaultdict[Procedure, list[Decimal]] = defaultdict(list)
+        for event in events:
+            if type(event) is Settled:
+                values[event.procedure].append(_value(event.transaction))
+            elif type(event) is Unsettled and event.status in self._fails and event.rule != _BY_AGREEMENT:
+                self._fails[event.status].inc()
+        for procedure, amounts in values.items():
+            count, value = self._settled[procedure]
+            count.inc(len(amounts))
+            value.inc(float(sum(amounts)))
+
+    def read(self) -> Iterator[Reading]:
+        book, day = self._book, self._book.day
+        for cause in _CAUSES:
+            yield QUEUED.at(self._queued[cause], cause)
+            yield QUEUED_VALUE.at(self._queued_value[cause], cause)
+        for phase in Phase:
+            yield PHASE.at(phase is day.phase, phase.value)
+        for side in streams.SIDE_SERVICES:
+            yield AWAITED.at(day.opening and side in day.awaited, side)
+        for account in {participant.cash_account for participant in book.directory.participants.values()}:
+            yield CASH.at(book.ledger.balance(Position(account, EURO)), account)
+            yield CASH_WANTED.at(self._wanted[account], account)
+        yield PARKED.at(sum(len(line.requests) for line in book.parked.values()))
