@@ -21,6 +21,7 @@ _MODULES = {
     "auction": "operator",
     "operator": "operator",
     "verify": "up",
+    "smoke": "smoke",
     "backup": "stores",
     "restore": "stores",
     "migrate": "stores",

@@ -1,0 +1,21 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - namespace.yaml
+  - network.yaml
+  - migrate.yaml
+  - writers/intake
+  - writers/matching
+  - writers/settlement
+  - writers/corporate-actions
+  - writers/fees
+  - writers/reporting
+  - console.yaml
+  - backup.yaml
+  - smoke.yaml
+images:
+  - {name: bookentry, newTag: 0.1.0}
+# Its name carries a hash, so a change of settings replaces the pods.
+configMapGenerator:
+  - name: settings
+    literals: [BOOKENTRY_LOG_LEVEL=INFO]
