@@ -9,6 +9,8 @@ checkpoints alone, and there is one wherever they have work. The result is then 
 
 from bookentry_contracts import streams
 from bookentry_contracts.codes import Phase
+from bookentry_contracts.commands import OpenWithout
+from bookentry_contracts.events import Commanded, Event
 from bookentry_contracts.requests import Checkpoint, Opened, Reached
 from bookentry_settlement import income
 from bookentry_settlement.book import Book
@@ -23,6 +25,11 @@ def listens_to(book: Book, feed: str) -> bool:
     if awaited := book.day.awaited:
         return feed in (streams.URGENT, streams.side(awaited[0]))
     return feed in (streams.MATCHED, streams.URGENT) or not book.directory.parameters.lockstep
+
+
+def has_overtaken(event: Event) -> bool:
+    """Whether it came by the urgent stream, so that its time is one that settlement has not reached."""
+    return isinstance(event, Commanded) and isinstance(event.command, OpenWithout)
 
 
 def begin_opening(engine: Engine) -> None:

@@ -40,6 +40,8 @@ def post_parked(engine: Engine) -> None:
     book = engine.book
     if book.day.phase is Phase.CLOSED and not book.day.opening:
         return
+    if book.parked and not book.directory.calendar.is_business_day(book.today):
+        return
     for bond in sorted(book.parked):
         line = book.parked[bond]
         while line.requests and book.ledger.balance(_issuers_cash(book, line.requests[0])) >= line.needs:

@@ -214,3 +214,39 @@ def test_the_opening_waits_for_a_missing_service_until_the_operator_opens_withou
     market.down = set()
     market.pump()
     assert (market.cash(A), market.cash(C)) == (50_000, 0)
+
+
+@pytest.mark.rule("B-SET-1", "B-MAT-4")
+def test_opening_without_a_service_from_a_later_day_does_not_move_settlements_clock(market):
+    unfunded, _ = market.pair("21", A, B, isin=BOND, nominal=1000, value_date="2026-03-12")
+    market.down = {"fees"}
+    market.send("operator", {"command": "advance_clock", "to": "2026-03-12T09:00:00"})
+    market.command("open_without", service="fees")
+    market.down = set()
+    market.pump()
+    later, _ = market.pair("21", A, C, isin=BOND, nominal=1000)
+    assert [(market.status(each), market.last(each)["transaction"]) for each in (unfunded, later)] == [
+        ("pending", "20260312-1"),
+        ("pending", "20260312-2"),
+    ]
+
+
+@pytest.mark.rule("B-CA-1")
+def test_a_held_payment_is_not_made_on_a_day_when_no_cash_moves(market):
+    paying(market, cash=0)
+    market.advance("2026-04-03 09:00")
+    market.command("fund_cash", participant=ISSUER, amount=50_000)
+    assert market.cash(A) == 0
+    market.advance("2026-04-07 08:00")
+    assert market.cash(A) == 50_000
+
+
+@pytest.mark.rule("B-CA-2")
+def test_a_matured_security_cannot_be_loaded(market):
+    paying(market, maturity=DUE).advance(f"{DUE} 09:00")
+    assert (
+        market.command("load_holding", account="100800010160", isin=PAYING, nominal=1000, expect=False)[
+            "rule"
+        ]
+        == "B-CA-2"
+    )

@@ -183,6 +183,8 @@ def test_identifiers(market):
             "operator",
             {"command": "load_holding", "account": example["account"], "isin": BOND, "nominal": 1000},
         )
-        assert result[-1].get("rule") == ("B-ACC-2" if example["type"] in ("0151", "10350") else None)
+        assert result[-1].get("rule") == {"0151": "B-ACC-2", "10350": "B-ACC-2"}.get(
+            example["type"], "B-STR-3" if example["participant"] == "5067" else None
+        )
     for example in EXAMPLES["subsidiary_codes"]:
         assert market.book.directory.owner(example["subsidiary"]) == example["participant"]

@@ -7,6 +7,8 @@ from bookentry_contracts.participants import CashRoute, Standing
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_intake.administration.office import Office
 from bookentry_reference.holdings import check_account, check_holding, check_isin, check_lot
+from bookentry_reference.schedules import payment_day
+from bookentry_reference.strips import held_as_units
 
 _AUCTION = commands.RequestAuction | commands.Offer | commands.CoverRemainder
 
@@ -46,6 +48,25 @@ def _uses_a_base_account(office: Office, command: Command) -> Refusal | None:
     return check_account("account", command.account, holder, office.directory)
 
 
+def _holding_could_exist(office: Office, command: Command) -> Refusal | None:
+    """An opening balance that has matured, or is in the wrong hands, would never be paid rightly."""
+    if not isinstance(command, commands.LoadHolding):
+        return None
+    today, maturity = office.clock.now.date(), office.directory.securities[command.isin].maturity
+    if payment_day(maturity, office.directory.calendar) <= office.clock.reading.day:
+        return refuse("B-CA-2", "isin", command.isin, f"matured on {maturity}")
+    if held_as_units(command.isin, today, office.directory) != is_subsidiary(
+        split_account(command.account).holder
+    ):
+        return refuse(
+            "B-STR-3",
+            "account",
+            command.account,
+            "does not suit it: units, and nothing else, go to subsidiaries",
+        )
+    return None
+
+
 def _may_join_an_auction(office: Office, command: Command) -> Refusal | None:
     if not isinstance(command, _AUCTION):
         return None
@@ -77,6 +98,7 @@ CHECKS = (
     _names_what_exists,
     _amount_is_whole,
     _uses_a_base_account,
+    _holding_could_exist,
     _may_join_an_auction,
     _blocked_cash_has_an_authority,
 )
