@@ -35,6 +35,7 @@ from bookentry_settlement.book import BondLine, Book, Day
 from bookentry_settlement.contract_register import ContractRegister
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.live import Live
+from bookentry_settlement.metrics import SettlementMeter
 
 _RULES: dict[type[events.Event], Callable[[Engine, Any], None]] = {
     events.Matched: booking.book_match,
@@ -68,11 +69,12 @@ class Settlement(Service):
 
     def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
         super().__init__(store, outbox, settings)
+        live = documents(store, tables.Transactions, str, Live)
         self.book = Book(
             ledger=_open_ledger(store),
             directory=self.directory,
             day=single(store, "day", Day),
-            live=documents(store, tables.Transactions, str, Live),
+            live=live,
             issued=documents(store, tables.Issued, str, Decimal),
             emit=self.emit,
             contracts=ContractRegister(documents(store, tables.Contracts, str, Contract)),
@@ -81,6 +83,8 @@ class Settlement(Service):
             system_numbers=documents(store, tables.Numbers, str, int),
         )
         self._engine = Engine(self.book)
+        self.meter = meter = SettlementMeter(self.book)
+        live.watch(meter.follow)
         for kind, rule in _RULES.items():
             self.on(kind, partial(self._apply, rule))
 
@@ -88,7 +92,8 @@ class Settlement(Service):
         return checkpoints.listens_to(self.book, feed)
 
     def _apply(self, rule: Callable[[Engine, Any], None], event: events.Event) -> None:
-        self.book.day.now = max(self.book.day.now, event.at)
+        if not checkpoints.has_overtaken(event):
+            self.book.day.now = max(self.book.day.now, event.at)
         rule(self._engine, event)
         self._engine.take_arrivals()
         if self.book.parked:
