@@ -752,6 +752,8 @@ components:
           type: string
         barred_from_auctions:
           type: boolean
+        exempt_from_fees:
+          type: boolean
         code:
           description: a participant code of 4 digits, like "0007"
           pattern: ^([0-9]{4})$
@@ -961,6 +963,8 @@ components:
           pattern: ^(none|[0-9]{2}( [0-9]{2}){0,20})$
           type: string
         barred_from_auctions:
+          type: boolean
+        exempt_from_fees:
           type: boolean
         version:
           const: 1

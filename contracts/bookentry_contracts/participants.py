@@ -66,6 +66,7 @@ class Details(Message):
         Annotated[str, Shaped("none|[0-9]{2}( [0-9]{2}){0,20}", 'codes like "70 78", or "none"')] | None
     ) = None
     barred_from_auctions: bool | None = None
+    exempt_from_fees: bool | None = None
 
 
 class Applicant(Details):

@@ -74,6 +74,8 @@ class Billing:
         if (month := self._months.get(item.day)) is None:
             month = self._months[item.day] = month_of(item.day, self.directory.calendar)
         participant = self.directory.owner(item.sender)
+        if self.directory.participants[participant].exempt_from_fees and item.amount is None:
+            return
         key = f"{participant} {month}"
         # Only a change of calendar can send an item into a month that has been invoiced.
         while key not in self.running and self.bills.get(key):

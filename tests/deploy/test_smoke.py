@@ -42,7 +42,6 @@ def test_it_runs_at_any_hour_and_leaves_only_its_bill(live):
     assert not any(invoice.penalties for invoice in invoices(live))
 
 
-@pytest.mark.xfail(reason="fees does not exempt the test participants", strict=True)
 def test_it_is_free_of_charge(live):
     smoke(live, f"{DAY}T09:00:00")
     assert not any(invoice.total for invoice in invoices(live))

@@ -74,7 +74,9 @@ def _submission(line: Line, sender: str, /, **fields: object) -> Message:
 
 
 def _admit(line: Line, code: str) -> None:
-    for refusal in _give(line, {"command": "admit_participant", "code": code, "name": _NAME}):
+    for refusal in _give(
+        line, {"command": "admit_participant", "code": code, "name": _NAME, "exempt_from_fees": True}
+    ):
         if "already taken" not in refusal.reason:
             raise DepositoryError(f"The test participant {code} cannot be admitted: {refusal.reason}")
         if (name := _invoice(line, code).name) != _NAME:
@@ -175,6 +177,3 @@ def smoke(line: Line) -> None:
         _admit(line, code)
     _tidy(line)
     terminal.say(_prove(line))
-    for code in PARTICIPANTS:
-        if total := _invoice(line, code).total:
-            terminal.remark(f"The test participant {code} has been charged {total} in fees this month.")
