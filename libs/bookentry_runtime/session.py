@@ -12,7 +12,7 @@ from typing import cast
 from faststream.redis import RedisBroker
 from redis.asyncio import Redis
 
-from bookentry_runtime.inbox import Inbox
+from bookentry_runtime.inbox import Delivery, Inbox
 from bookentry_runtime.lease import FencedError, Lease
 from bookentry_runtime.metrics import Metrics
 from bookentry_runtime.publisher import Publisher, positions_key, read_run
@@ -85,12 +85,14 @@ class Session:
 
     async def _step(self) -> None:
         await self._inbox.wait(_TICK_SECONDS)
-        # Checked after reading, so that nothing from a new Redis is committed under the old epoch.
+        # Only what was read before the check is taken, so that nothing from a new Redis is committed
+        # under the old epoch.
+        delivered = dict(self._inbox.deliveries)
         if await self._redis.get(EPOCH_KEY) != self._epoch:
             raise RedisChangedError("its contents were lost")
         began, taken_before = time.perf_counter(), self._worker.taken
         self._service.tick()
-        taken = self._take_deliveries()
+        taken = self._take_deliveries(delivered)
         self._worker.apply_waiting()
         applied = time.perf_counter()
         runs = self._worker.commit()
@@ -105,10 +107,10 @@ class Session:
         if time.monotonic() - self._tended_at >= _TICK_SECONDS:
             await self._tend()
 
-    def _take_deliveries(self) -> dict[str, bytes]:
+    def _take_deliveries(self, delivered: dict[str, Delivery]) -> dict[str, bytes]:
         """Returns the last id taken from each mailbox."""
         taken = {}
-        for stream, delivery in self._inbox.deliveries.items():
+        for stream, delivery in delivered.items():
             if not (entries := delivery.entries):
                 continue
             is_feed = stream in self._service.feeds
