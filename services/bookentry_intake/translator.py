@@ -64,12 +64,12 @@ class Translator:
         self, raw: bytes, may_send: Callable[[str], Refusal | None]
     ) -> Translated | Duplicate | Unreadable:
         parsed = self.read(raw)
+        # First, so that no other refusal reveals another participant's references or cash account.
+        if "sender" in parsed.fields and (refusal := may_send(parsed.fields["sender"])):
+            return Unreadable(refusal, parsed.fields)
         if isinstance(parsed, Unreadable):
             return parsed
         fields, sender = dict(parsed.fields), parsed.fields["sender"]
-        # First, so that nothing is revealed of another participant's references.
-        if refusal := may_send(sender):
-            return Unreadable(refusal, fields)
         digest = sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
         name = "tx_id" if "tx_id" in fields else "reference"
         if name in fields and (earlier := self._find(sender, fields[name])):

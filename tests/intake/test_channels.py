@@ -96,6 +96,14 @@ def test_a_message_counts_only_on_its_senders_stream(banks):
     assert last(banks.send(B, message)) == ("rejected", "B-VAL-2")
 
 
+@pytest.mark.rule("B-VAL-2")
+def test_a_faulty_message_in_anothers_name_reveals_nothing_of_its_cash_account(banks):
+    end = b"</QtyAndAcctDtls>"
+    message = xml(banks, half(banks, A), "T1").replace(end, b"<CshAcct><Prtry>X</Prtry></CshAcct>" + end)
+    assert "cash account" in banks.send(A, message)[-1]["reason"]
+    assert last(banks.send(B, message)) == ("rejected", "B-VAL-2")
+
+
 @pytest.mark.rule("S-48")
 def test_a_reference_is_used_once_by_messages_whatever_channel_used_it_first(banks):
     banks.send(A, half(banks, A, reference="PAPER"), half(banks, A, reference="PAPER"))
