@@ -11,7 +11,7 @@ from redis.asyncio import Redis
 from bookentry_contracts import streams
 
 #: What client libraries send when they connect.
-_HANDSHAKE = ("+auth", "+hello", "+ping", "+quit", "+select", "+client|setinfo", "+client|setname")
+_HANDSHAKE = ("+auth", "+hello", "+ping", "+quit", "+client|setinfo", "+client|setname")
 
 
 class Access(NamedTuple):
@@ -20,20 +20,23 @@ class Access(NamedTuple):
     may_send: bool
 
 
-def rules(participant: str, access: Access) -> list[str]:
+def rules(participant: str, access: Access, database: int) -> list[str]:
     if not access.password_sha256:
         return ["reset"]
     write = f"({'+xadd ' if access.may_send else ''}+xlen ~{streams.intake(participant)})"
     read = f"(+xread +xrange +xrevrange +xlen %R~{streams.notices(participant)})"
-    return ["reset", "on", f"#{access.password_sha256}", *_HANDSHAKE, write, read]
+    # Key patterns hold in every database, and a backlog is measured in this one only.
+    select = f"+select|{database}"
+    return ["reset", "on", f"#{access.password_sha256}", *_HANDSHAKE, select, write, read]
 
 
 async def set_users(redis: Redis, changes: Mapping[str, Access]) -> None:
     """Where a password changes, connections made with the old one are ended."""
+    database = redis.connection_pool.connection_kwargs.get("db", 0)
     for participant, access in changes.items():
         user = streams.user(participant)
         before = await redis.acl_getuser(user)
-        command = ("ACL", "SETUSER", user, *rules(participant, access))
+        command = ("ACL", "SETUSER", user, *rules(participant, access, database))
         await redis.execute_command(*command)  # type: ignore[no-untyped-call]
         if before and before["passwords"] != [access.password_sha256]:
             await redis.client_kill_filter(user=user)

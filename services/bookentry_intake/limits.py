@@ -4,6 +4,7 @@ The rate limit only delays: what is over it stays on the stream. When too much h
 participant may not add more until half of it is gone. Nothing that it has added is dropped.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -12,11 +13,14 @@ _BYTES_PER_UNIT = 1024
 _QUERY_UNITS = 10
 _HEAVY_QUERY_UNITS = 200
 _HEAVY_QUERIES = (b'"resend"', b'"invoice"')
+_ESCAPED_ASCII = re.compile(rb"\\u00([0-7][0-9A-Fa-f])")
 
 
 def units(message: bytes) -> int:
     size = 1 + len(message) // _BYTES_PER_UNIT
-    if b'"query"' not in message and b"\\u" not in message:
+    if b"\\u" in message:
+        message = _ESCAPED_ASCII.sub(lambda found: bytes([int(found[1], 16)]), message)
+    if b'"query"' not in message:
         return size
     return size + (_HEAVY_QUERY_UNITS if any(name in message for name in _HEAVY_QUERIES) else _QUERY_UNITS)
 

@@ -32,6 +32,7 @@ def live(tmp_path_factory):
         ("XREAD", "STREAMS", "notices:0001", "notices:operator", "0", "0"),
         ("XRANGE", "bonds:settled", "-", "+"),
         ("DEL", "intake:0001"),
+        ("SELECT", "1"),
         ("GET", "epoch"),
         ("KEYS", "*"),
         ("EVAL", "return 1", "0"),
@@ -42,6 +43,7 @@ def live(tmp_path_factory):
 )
 def test_a_participant_can_reach_its_two_streams_and_nothing_else(live, command):
     with redis.Redis.from_url(live.urls["0001"]) as own:
+        assert own.select(0)
         assert own.xrange("notices:0001", count=1)
         with pytest.raises(redis.exceptions.NoPermissionError):
             own.execute_command(*command)

@@ -1,6 +1,6 @@
 import pytest
 
-from bookentry_intake.limits import Backlogs, RateLimit
+from bookentry_intake.limits import Backlogs, RateLimit, units
 
 SMALL = b'{"code":"10"}'
 
@@ -11,6 +11,11 @@ SMALL = b'{"code":"10"}'
 )
 def test_size_and_queries_count_for_more(message, at_once):
     assert RateLimit(100, lambda: 0).allow("0001", [message] * 500) == at_once
+
+
+def test_escapes_neither_hide_a_heavy_query_nor_make_an_instruction_one():
+    assert units(rb'{"\u0071uery":"\u0072ese\u006Ed"}') == units(b'{"query":"resend"}')
+    assert units(rb'{"code":"10","reference":"\u03a9"}') == units(SMALL)
 
 
 def test_the_allowance_comes_back_with_time_for_each_participant_alone():
