@@ -79,17 +79,18 @@ class Line:
             try:
                 position = self.last_position() if position is None else position
                 if sent_at is None or self._seems_lost(max(sent_at, heard_at)):
-                    self.send(messages if endless else [*messages, marker.to_json()])
-                    sent_at = time.monotonic()
+                    try:
+                        self.send(messages if endless else [*messages, marker.to_json()])
+                        sent_at = time.monotonic()
+                    except redis.exceptions.NoPermissionError as error:
+                        # Its backlog is full. What got through before is answered, and not taken twice.
+                        trouble = f"its stream is closed to new messages ({error})"
+                        time.sleep(_RESEND_SECONDS / 10)
                 arrived = self.read(position)
             except (redis.ConnectionError, redis.TimeoutError) as error:
                 # A refused password is retried too: users come back a moment after Redis does.
                 trouble, sent_at = str(error), None
                 time.sleep(_POLL_MS / 1000)
-            except redis.exceptions.NoPermissionError as error:
-                # Its backlog is full. What got through before is not taken twice.
-                trouble = f"its stream is closed to new messages ({error})"
-                time.sleep(_RESEND_SECONDS / 10)
             except redis.ResponseError as error:
                 raise DepositoryError(f"Redis refused: {error}") from error
             for position, notice in arrived:  # noqa: B007 (the position is kept for the next read)

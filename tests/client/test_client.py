@@ -74,6 +74,24 @@ def test_sending_again_after_a_lost_connection_cannot_instruct_twice(live, monke
         assert [entry.quantity for entry in client.balances() if entry.account == account(A, "101")] == [1000]
 
 
+def test_an_answer_is_heard_though_the_stream_closed_before_the_message_could_be_sent_again(
+    live, monkeypatch
+):
+    with Client(live.urls[A], timeout=5) as client:
+        send = client._line.send
+
+        def closed(_):
+            raise redis.exceptions.NoPermissionError("no xadd")
+
+        def lose_the_reply(messages):
+            send(messages)
+            monkeypatch.setattr(client._line, "send", closed)
+            raise redis.ConnectionError("cut")
+
+        monkeypatch.setattr(client._line, "send", lose_the_reply)
+        assert client.submit(transfer(102)).status == "settled"
+
+
 def test_following_from_an_old_position_misses_nothing_that_has_left_the_stream(live):
     with Client(live.urls[A]) as client:
         start = client._line.last_position()
