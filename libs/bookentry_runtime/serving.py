@@ -130,7 +130,7 @@ class Server:
             self._vitals.come_round()
             try:
                 await Session(worker, self._lease, self._broker, redis, self._vitals, self._metrics).run()
-            except (RedisError, RedisChangedError, OSError) as error:
+            except (RedisError, RedisChangedError, ConnectionError, TimeoutError) as error:
                 self._metrics.reconnects["redis"].inc()
                 self._report(f"lost Redis: {error}")
                 await redis.connection_pool.disconnect()
