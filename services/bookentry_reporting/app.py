@@ -1,13 +1,16 @@
 """Reporting's wiring."""
 
 import time
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from bookentry_contracts import events, requests, streams
+from bookentry_contracts import events, looks, requests, streams
 from bookentry_contracts.agreements import Contract
+from bookentry_contracts.invoices import Invoice
 from bookentry_contracts.participants import NoticeFormat
 from bookentry_contracts.reference import Timetable
 from bookentry_reporting import tables
@@ -16,19 +19,25 @@ from bookentry_reporting.answers import Answers, Today
 from bookentry_reporting.audit_trail import AuditTrail
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.contracts import Contracts
+from bookentry_reporting.looks.counter import LOOKS_PER_BATCH, Counter
+from bookentry_reporting.looks.keeping import Closings, Latest, Shelf, Waiting
+from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.opening_watch import OpeningWatch, Wait
 from bookentry_reporting.overview.figures import Fail
 from bookentry_reporting.post import RECORD_PREFIX, Post, Serial
 from bookentry_reporting.register import Register
 from bookentry_reporting.shortfalls import tell_shortfalls
-from bookentry_reporting.statements import Activity, Statements
+from bookentry_reporting.statements import Activity, Sent, Statements
 from bookentry_reporting.statuses import Statuses
 from bookentry_reporting.tallies import DayTally, IntervalTally, ParticipantTally, Tallies
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
-from bookentry_runtime.service import Service
+from bookentry_runtime.service import Fields, Service
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store
+
+if TYPE_CHECKING:
+    from redis.asyncio import Redis
 
 
 class ReportingSettings(Settings):
@@ -58,8 +67,9 @@ class Reporting(Service):
         register = Register(store)
         today = single(store, "today", Today)
         balances = Balances(documents(store, tables.Holdings, str, Decimal))
+        sent = Shelf(store, tables.Statements, Sent)
         statements = Statements(
-            documents(store, tables.Activity, str, Activity), balances, self.directory, post
+            documents(store, tables.Activity, str, Activity), balances, self.directory, post, sent.put
         )
         statuses = Statuses(self.directory, register, post, statements)
         trail = AuditTrail(
@@ -78,6 +88,28 @@ class Reporting(Service):
             documents(store, tables.Contracts, str, Contract), register, balances, self.directory, post
         )
         public = Announcements(self.directory, post, store.appender(tables.Alerts))
+        seen = Sources(
+            store,
+            self.directory,
+            today,
+            tallies.today,
+            balances,
+            contracts.standing,
+            statements.activity,
+            latest=single(store, "latest", Latest),
+            waiting=Waiting(documents(store, tables.Waiting, str, events.Unsettled)),
+            closings=Closings(store),
+            statements=sent,
+            invoices=Shelf(store, tables.Invoices, Invoice),
+        )
+        self.looks = Counter(seen)
+
+        self.on(events.Unsettled, seen.waiting.unsettled)
+        self.on(events.Settled, seen.waiting.settled)
+        self.on(events.StatementsDue, seen.close_day)
+        self.on(requests.Notify, seen.file_invoice)
+        for kind in (events.PhaseBegan, events.TimeReached, events.CommandEnded, events.Asked):
+            self.on(kind, seen.latest.hear)
 
         self.on(events.Accepted, statuses.accepted)
         self.on(events.Rejected, statuses.rejected)
@@ -121,6 +153,18 @@ class Reporting(Service):
     def tick(self) -> None:
         if not self.directory.parameters.lockstep:
             self._watch.look()
+
+    def mailboxes(self) -> Collection[str]:
+        return (looks.MAILBOX,)
+
+    def will_take(self, mailbox: str, entries: Sequence[Fields]) -> int:
+        return min(len(entries), LOOKS_PER_BATCH)
+
+    def receive(self, mailbox: str, entries: Sequence[Fields]) -> None:
+        self.looks.receive(entries)
+
+    async def prepare_redis(self, redis: "Redis", *, reconnected: bool) -> None:
+        await self.looks.reply(redis)
 
     def publishes(self, stream: str) -> bool:
         return not stream.startswith(RECORD_PREFIX)

@@ -4,9 +4,9 @@ It is folded from the notices that the participant was sent during the day, so i
 them, and settling a trade stores nothing extra for it.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from itertools import chain, islice
 from typing import Any
 
@@ -46,11 +46,29 @@ class Activity:
 
 
 @dataclass
+class Sent:
+    """Where the pages of a statement are in the outbox."""
+
+    participant: str
+    day: date
+    stage: str
+    stream: str
+    first: int
+    pages: int
+
+    @staticmethod
+    def key(day: date | None, participant: str | None) -> str:
+        return f"{day}_{participant}"
+
+
+@dataclass
 class Statements:
     activity: MutableMapping[str, Activity]
     balances: Balances
     directory: Directory
     post: Post
+    #: Keeps a statement's place, under its owner and its key.
+    file: Callable[[str, str, Sent], None]
 
     def note(self, party: str) -> None:
         """Call before sending a notice that belongs in the statement of a participant or a subsidiary."""
@@ -148,7 +166,14 @@ class Statements:
         )
 
     def _send_pages(self, participant: str, due: StatementsDue, items: Iterable[Item]) -> None:
+        owner, day = self.directory.owner(participant), due.at.date()
+        stream = self.post.record_of(owner)
+        before = self.post.outbox.position(stream)
         self.post.send_statement(participant, _pages(participant, due, iter(items)))
+        if owner in self.activity:
+            pages = self.post.outbox.position(stream) - before
+            sent = Sent(participant, day, due.stage, stream, before + 1, pages)
+            self.file(owner, Sent.key(day, participant), sent)
 
 
 def _pages(participant: str, due: StatementsDue, items: Iterator[Item]) -> Iterator[Statement]:

@@ -8,6 +8,13 @@ from sqlmodel import Field, SQLModel
 
 from bookentry_runtime.tables import Document
 
+#: The rows of one partial index. A query must repeat these very words to use it.
+ENDED_UNSETTLED = "status <> 'settled' AND NOT open"
+
+
+def _partial(name: str, where: str, *columns: str) -> Index:
+    return Index(name, *columns, sqlite_where=text(where), postgresql_where=text(where))
+
 
 class Base(SQLModel, registry=registry()):
     pass
@@ -20,6 +27,9 @@ class Instructions(Base, table=True):
         Index("instructions_by_owner", "owner", "id"),
         Index("instructions_by_number", "owner", "number"),
         Index("open_instructions", "id", sqlite_where=text("open = 1"), postgresql_where=text("open")),
+        _partial("unsettled_instructions", ENDED_UNSETTLED, "status", "id"),
+        _partial("instructions_by_reference", "reference IS NOT NULL", "reference", "id"),
+        _partial("instructions_by_transaction", '"transaction" IS NOT NULL', "transaction"),
     )
 
     id: int = Field(primary_key=True, sa_type=BigInteger, sa_column_kwargs={"autoincrement": False})
@@ -102,6 +112,26 @@ class Alerts(Base, table=True):
     at: datetime = Field(sa_type=DateTime)
     rule: str
     reason: str
+
+
+class Waiting(Base, Document, table=True):
+    """The last event of each transaction that is due and has not settled."""
+
+
+class Closings(Base, Document, table=True):
+    """A holder's balances at the close of a day on which they changed."""
+
+
+class Holders(Base, Document, table=True):
+    """A digest of each holder's last closing."""
+
+
+class Statements(Base, Document, table=True):
+    """Where in the outbox each day's last statement is."""
+
+
+class Invoices(Base, Document, table=True):
+    """The invoices as they were issued, without their lines."""
 
 
 class Formats(Base, Document, table=True):

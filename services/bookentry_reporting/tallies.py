@@ -44,7 +44,7 @@ def cash_value(transaction: Transaction) -> Decimal:
     return sum((m.quantity for m in transaction.movements if m.asset == EURO), ZERO)
 
 
-def _cause(event: Unsettled) -> str:
+def cause_of(event: Unsettled) -> str:
     if not event.shortfalls:
         return "other"
     return "cash" if event.shortfalls[0].asset == EURO else "securities"
@@ -88,7 +88,7 @@ class Tallies:
     def unsettled(self, event: Unsettled) -> None:
         if event.status is Status.FUTURE:
             return
-        self._set_cause(event.transaction.id, _cause(event) if event.status is Status.PENDING else None)
+        self._set_cause(event.transaction.id, cause_of(event) if event.status is Status.PENDING else None)
         self._interval(event.at)
         # What its parties agreed to cancel is no fail.
         if event.status.final and event.rule != "B-TX-16":
@@ -132,7 +132,7 @@ def _fail(event: Unsettled) -> Fail:
         nominal=ZERO if first.asset == EURO else first.quantity,
         amount=cash_value(transaction),
         status=event.status.value,
-        cause=_cause(event),
+        cause=cause_of(event),
         short_participant=event.shortfalls[0].participant if event.shortfalls else "",
         reason=with_shortfalls(event.reason, short_as_seen_by(None, event.shortfalls)),
     )

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import click
 
-from bookentry_cli import connection, playing, terminal
+from bookentry_cli import connection, console, playing, terminal
 from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import data_option, database_option, reach, reads_tables
 from bookentry_cli.scenario import Scenario, read_scenario
@@ -87,12 +87,14 @@ def up(
         running(Setup(stores, redis_url, port, settings), nursery, restarted) as system,
     ):
         known |= {connection.CLOCK: clock, connection.DATABASE_URL: stores.database_url or ""}
+        known |= console.start(system, stores, nursery, known)
         credentials = _keep_connection(data, known, system, scenario)
         if scenario:
             _load(system, scenario, credentials, timed=clock == "manual")
         if start and system.operator.ask(ClockQuery(), ClockAnswer)[0].at < start:
             playing.play(system.operator, [playing.advance(start)])
-        _welcome(data, system, clock)
+        console.wait_until_ready(system, known)
+        _welcome(data, system, clock, known[console.URL])
         try:
             while True:
                 system.supervisor.check()
@@ -142,13 +144,14 @@ def _load(system: System, scenario: Scenario, credentials: list[dict[str, Any]],
             terminal.remark(f"Refused: {result.command}: {result.reason}")
 
 
-def _welcome(data: Path, system: System, clock: str) -> None:
+def _welcome(data: Path, system: System, clock: str, address: str) -> None:
     now = system.operator.ask(ClockQuery(), ClockAnswer)[0]
     file = connection.connection_file(data)
     codes = [name[-4:] for name in connection.read_connection(data) if name.startswith("URL_")]
     where = "" if data == Path("bookentry-data") else f" --data {shlex.quote(str(data))}"
     lines = [
         f"bookentry is up. The {clock} clock reads {now.at} ({now.phase}).",
+        f"  Console      {address}  (log in as operator, with {console.PASSWORD} from the file below)",
         f"  Redis        {urlsplit(system.redis_url).netloc.rpartition('@')[2]}",
         f"  Passwords    {file}",
         f"  Logs         {data / 'logs'}",
@@ -167,12 +170,12 @@ def _welcome(data: Path, system: System, clock: str) -> None:
 
 
 @click.command()
-@click.argument("service", type=click.Choice(SERVICES))
+@click.argument("service", type=click.Choice([*SERVICES, console.NAME]))
 def serve(service: str) -> None:
     """Run one service in this process.
 
     It is configured by BOOKENTRY_* variables, and needs at least BOOKENTRY_REDIS_URL. A second instance
-    on the same store stands by.
+    on the same store stands by, except that every instance of the console serves.
     """
     os.execv(sys.executable, [sys.executable, "-P", "-m", f"bookentry_{service}"])
 

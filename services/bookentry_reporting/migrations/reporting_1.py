@@ -40,6 +40,14 @@ def upgrade() -> None:
         sqlite_where=sa.text("open = 1"),
         postgresql_where=sa.text("open"),
     )
+    for name, where, columns in (
+        ("unsettled_instructions", "status <> 'settled' AND NOT open", ["status", "id"]),
+        ("instructions_by_reference", "reference IS NOT NULL", ["reference", "id"]),
+        ("instructions_by_transaction", '"transaction" IS NOT NULL', ["transaction"]),
+    ):
+        op.create_index(
+            name, "instructions", columns, sqlite_where=sa.text(where), postgresql_where=sa.text(where)
+        )
     op.create_table(
         "commands",
         sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
@@ -70,4 +78,9 @@ def upgrade() -> None:
         "queue",
         "contracts",
         "formats",
+        "waiting",
+        "closings",
+        "holders",
+        "statements",
+        "invoices",
     )

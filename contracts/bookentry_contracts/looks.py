@@ -1,0 +1,175 @@
+"""How the console asks reporting what it knows. Not public: the console's HTTP API is.
+
+A look is a request and a reply outside the ordered chain. It changes nothing, is in no outbox, and is
+answered from what reporting has committed, whether or not the other services are running.
+
+Most looks are listings: columns and a page of rows, which the console shows without knowing what they
+mean. A new page is an entry in `LISTINGS` and a function in `bookentry_reporting.looks`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from bookentry_contracts.codes import Phase, Status
+from bookentry_contracts.notices import Short, Step
+from bookentry_contracts.reference import Timetable
+from bookentry_contracts.values import Day, Message, ParticipantCode, Shaped
+
+MAILBOX = "looks"
+MOST_ROWS = 500
+Row = dict[str, str | int | None]
+
+
+def reply_key(look_id: str) -> str:
+    return f"look:{look_id}"
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    about: str
+    #: The fields of `Filters` that it heeds, besides those for paging.
+    filters: tuple[str, ...] = ("participant",)
+    for_participants: bool = True
+    in_menu: bool = True
+
+
+LISTINGS: Mapping[str, Listing] = {
+    "instructions": Listing(
+        "Instructions",
+        "Newest first. Search for a whole reference, a transaction like 20260310-17, "
+        "a number, or a sender and number like 0007/12.",
+        ("q", "participant", "status"),
+    ),
+    "queue": Listing("Queue", "What is due and has not settled, largest first."),
+    "participants": Listing("Participants", "Free cash against what is queued, tightest first."),
+    "balances": Listing("Balances", "Now, or at the close of a past day.", ("participant", "day")),
+    "contracts": Listing("Contracts", "Repos, loans, swaps and pledges that are not finished."),
+    "pledges": Listing("Pledges", "The collateral held under each contract."),
+    "coupons": Listing("Coupons", "The next coupon or redemption of each security that is held."),
+    "statements": Listing("Statements", "The last statement of each day with business."),
+    "statement": Listing(
+        "Statement", "Movements, unsettled items and balances.", ("participant", "day"), in_menu=False
+    ),
+    "invoices": Listing("Invoices", "Those issued and, for one participant, the running total."),
+    "alerts": Listing("Alerts", "What needs the operator, newest first.", (), for_participants=False),
+    "audit": Listing("Audit", "Every command: who gave it and how it ended.", (), for_participants=False),
+}
+
+
+class Filters(Message):
+    q: Annotated[str, Shaped(r"[^\x00-\x1f\x7f-\x9f]{1,64}", "1 to 64 printable characters")] | None = None
+    participant: ParticipantCode | None = None
+    status: Status | None = None
+    day: Day | None = None
+    #: The `next` of the page before.
+    after: Annotated[str, Shaped("[0-9A-Za-z_-]{1,64}", "the `next` of an earlier page")] | None = None
+    limit: Annotated[int, Field(ge=1, le=MOST_ROWS)] = 50
+
+
+class Look(Message):
+    id: Annotated[str, Shaped("[0-9a-f]{32}", "32 hex digits")]
+    #: A listing, "today" or "instruction".
+    name: Annotated[str, Field(max_length=40)]
+    #: The participant who is looking, and sees only its own business (B-REP-1). None is the depository.
+    viewer: ParticipantCode | None
+    filters: Filters = Field(default_factory=Filters)
+    instruction: Annotated[int, Field(ge=0, le=2**53)] = 0
+
+    def to_json(self) -> bytes:
+        """`viewer` is always stated, so that leaving it out cannot widen a look."""
+        return self.model_dump_json().encode()
+
+
+class Column(Message):
+    name: str
+    kind: Literal["text", "prose", "amount", "count", "status", "time", "hidden"] = "text"
+    #: The console's path for a cell, with the names of the row's columns in braces.
+    link: str | None = None
+
+
+class Table(Message):
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]
+    #: Pass as `after` to get the next page. The last page has none.
+    next: str | None = None
+
+
+class Interval(Message):
+    """What settled in five minutes, and the depth of the queue by cause at their end."""
+
+    start: datetime
+    settled: int
+    value: Decimal
+    queued: dict[str, int]
+
+
+class Market(Message):
+    """The day's figures of the whole depository."""
+
+    settled: int
+    settled_value: Decimal
+    failed: int
+    failed_value: Decimal
+    intervals: tuple[Interval, ...]
+    alerts: Table
+
+
+class Cause(Message):
+    cause: Literal["securities", "cash", "other"]
+    count: int
+    value: Decimal
+
+
+class Today(Message):
+    #: The latest business time that reporting has heard of.
+    at: datetime | None = None
+    phase: Phase
+    timetable: Timetable
+    causes: tuple[Cause, ...]
+    queue: Table
+    liquidity: Table
+    #: Not for a participant.
+    market: Market | None = None
+
+
+class Link(Message):
+    """A line of the tree of what a transaction waits for: a transaction, or what the one above it lacks."""
+
+    depth: int
+    text: str
+    transaction: str | None = None
+    instruction: int | None = None
+    short: Short | None = None
+    #: Why the chain ends here, if it does.
+    end: Literal["root", "gridlock", "repeated", "private", "held", "cut"] | None = None
+
+
+class Story(Message):
+    """One instruction, from its receipt."""
+
+    id: int
+    sender: str | None = None
+    name: str | None = None
+    number: int | None = None
+    status: Status
+    rule: str | None = None
+    reason: str
+    transaction: str | None = None
+    terms: dict[str, str]
+    timeline: tuple[Step, ...]
+    chain: tuple[Link, ...]
+
+
+class Refused(Message):
+    why: Literal["forbidden", "unknown", "invalid", "failed"]
+    reason: str
+
+
+class Reply(Message):
+    answer: Annotated[Table | Today | Story | Refused, Field(union_mode="left_to_right")]

@@ -1,0 +1,130 @@
+"""Everything that the console asks of the depository, all of it through Redis.
+
+Looks go to reporting and need no other service. Commands and invoice queries go down the operator's
+stream, and so wait for the whole chain.
+"""
+
+import time
+from collections.abc import Iterator
+from http import HTTPStatus
+from typing import Any, Literal, TypeVar
+
+import redis
+from fastapi import HTTPException
+from pydantic import BaseModel, ValidationError
+
+from bookentry_client.line import DepositoryError, Line, new_message_id
+from bookentry_console.users import User
+from bookentry_contracts import looks, streams
+from bookentry_contracts.commands import BaseCommand
+from bookentry_contracts.notices import InvoiceNotice, Result
+from bookentry_contracts.queries import InvoiceQuery
+from bookentry_runtime.pulse import HEALTH_KEY
+
+A = TypeVar("A", looks.Table, looks.Today, looks.Story)
+
+SERVICES = ("intake", "matching", "settlement", "corporate_actions", "fees", "reporting")
+#: A writer reports once a second, except in the middle of a long batch.
+_SILENT_SECONDS = 10
+_LOOK_SECONDS = 5
+_CHAIN_SECONDS = 15
+_MOST_WAITING_LOOKS = 1000
+_STATUSES = {
+    "forbidden": HTTPStatus.FORBIDDEN,
+    "unknown": HTTPStatus.NOT_FOUND,
+    "invalid": HTTPStatus.UNPROCESSABLE_ENTITY,
+    "failed": HTTPStatus.BAD_GATEWAY,
+}
+
+
+class _Report(BaseModel):
+    at: float
+    lag: int | None = None
+    healthy: bool
+
+
+class Health(BaseModel):
+    service: str
+    state: Literal["healthy", "stalled", "silent"]
+    #: In messages.
+    lag: int | None = None
+    seconds_since_heard: int | None = None
+
+
+class Depository:
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._redis: Any = redis.Redis.from_url(
+            url, protocol=2, socket_timeout=2 * _LOOK_SECONDS, socket_connect_timeout=3
+        )
+
+    def ping(self) -> None:
+        self._redis.ping()
+
+    def look(self, user: User, name: str, kind: type[A], **about: Any) -> A:
+        look = looks.Look(id=new_message_id(), name=name, viewer=user.participant, **about)
+        entry = self._redis.xadd(looks.MAILBOX, {streams.FIELD: look.to_json()}, maxlen=_MOST_WAITING_LOOKS)
+        if not (reply := self._redis.blpop([looks.reply_key(look.id)], _LOOK_SECONDS)):
+            self._redis.xdel(looks.MAILBOX, entry)
+            raise HTTPException(HTTPStatus.SERVICE_UNAVAILABLE, "the reporting service does not answer")
+        answer = looks.Reply.model_validate_json(reply[1]).answer
+        if isinstance(answer, looks.Refused):
+            raise HTTPException(_STATUSES[answer.why], answer.reason)
+        assert isinstance(answer, kind)
+        return answer
+
+    def pages(self, user: User, name: str, filters: looks.Filters) -> Iterator[looks.Table]:
+        after = None
+        while True:
+            wanted = filters.model_copy(update={"after": after, "limit": looks.MOST_ROWS})
+            yield (table := self.look(user, name, looks.Table, filters=wanted))
+            if not (after := table.next):
+                return
+
+    def health(self) -> list[Health]:
+        reports = {name.decode(): body for name, body in self._redis.hgetall(HEALTH_KEY).items()}
+        return [
+            _health(name, reports.get(name, b"")) for name in dict.fromkeys([*SERVICES, *sorted(reports)])
+        ]
+
+    def give(self, command: BaseCommand) -> Result:
+        try:
+            with Line(self._url, timeout=_CHAIN_SECONDS) as line:
+                return next(
+                    notice
+                    for notice in line.exchange([command.to_json()], endless=True)
+                    if isinstance(notice, Result) and notice.message_id == command.message_id
+                )
+        except DepositoryError as error:
+            reason = (
+                "There is no result yet, and the command may still be carried out. "
+                "Reload this page to go on waiting: it will not be carried out twice"
+            )
+            raise HTTPException(HTTPStatus.GATEWAY_TIMEOUT, reason) from error
+
+    def invoice(self, user: User, query: InvoiceQuery) -> InvoiceNotice:
+        """Fees answers the operator's stream about anyone, so this is the one scope enforced here."""
+        if user.participant not in (None, query.participant):
+            raise HTTPException(HTTPStatus.FORBIDDEN, "a participant sees only its own business")
+        query = query.model_copy(update={"message_id": new_message_id()})
+        try:
+            with Line(self._url, timeout=_CHAIN_SECONDS) as line:
+                notices = line.exchange([query.to_json()], endless=True)
+                answer = next(notice for notice in notices if notice.message_id == query.message_id)
+        except DepositoryError as error:
+            raise HTTPException(HTTPStatus.SERVICE_UNAVAILABLE, "the fees service does not answer") from error
+        if not isinstance(answer, InvoiceNotice):
+            raise HTTPException(HTTPStatus.NOT_FOUND, getattr(answer, "reason", "there is no such invoice"))
+        return answer
+
+
+def _health(service: str, body: bytes) -> Health:
+    try:
+        report = _Report.model_validate_json(body)
+    except ValidationError:
+        return Health(service=service, state="silent")
+    seconds = max(0, int(time.time() - report.at))
+    if seconds > _SILENT_SECONDS:
+        return Health(service=service, state="silent", seconds_since_heard=seconds)
+    state: Literal["healthy", "stalled"] = "healthy" if report.healthy else "stalled"
+    return Health(service=service, state=state, lag=report.lag, seconds_since_heard=seconds)

@@ -1,0 +1,78 @@
+"""A form for each command model, so that none can be left out, and the way back from form to command."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from bookentry_contracts.commands import (
+    COMMANDS,
+    BaseCommand,
+    SetCredentials,
+    Submit,
+    SubmitBatch,
+    SubmitDocument,
+)
+from bookentry_contracts.reading import Unreadable, read_message
+
+#: Instructions and Redis passwords are left to the `bookentry` command.
+OFFERED: Mapping[str, type[BaseCommand]] = {
+    name: model
+    for name, model in COMMANDS.items()
+    if model not in (Submit, SubmitBatch, SubmitDocument, SetCredentials)
+}
+
+
+class FormError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    required: bool
+    hint: str
+    choices: tuple[str, ...]
+    #: Whether it is JSON's own number or boolean on the wire, and not text.
+    bare: bool
+
+
+@cache
+def fields_of(command: str) -> tuple[Field, ...]:
+    schema, fields = OFFERED[command].model_json_schema(), []
+    for name, described in schema["properties"].items():
+        if name in BaseCommand.model_fields:
+            continue
+        field = described | described.get("anyOf", [{}])[0]
+        field = schema.get("$defs", {}).get(field.get("$ref", "").rpartition("/")[2], field)
+        kind, default = field.get("type"), described.get("default")
+        choices = ("true", "false") if kind == "boolean" else tuple(map(str, field.get("enum", ())))
+        hints = [
+            "" if choices else field.get("description"),
+            "" if default is None else f"{default} if empty",
+        ]
+        required = name in schema.get("required", ())
+        fields.append(Field(name, required, "; ".join(filter(None, hints)), choices, kind != "string"))
+    return tuple(sorted(fields, key=lambda field: not field.required))
+
+
+def stated(command: str, form: Mapping[str, str]) -> dict[str, str]:
+    return {f.name: value for f in fields_of(command) if (value := form.get(f.name, "").strip())}
+
+
+def read_command(command: str, form: Mapping[str, str], *, by: str, message_id: str) -> BaseCommand:
+    """Checked as intake will check it, so a fault is told in intake's words."""
+    message: dict[str, Any] = stated(command, form)
+    for field in fields_of(command):
+        text = message.get(field.name, "")
+        if field.bare and text in ("true", "false"):
+            message[field.name] = text == "true"
+        elif field.bare and text.isascii() and text.isdigit() and len(text) < 20:
+            message[field.name] = int(text)
+    message |= {"command": command, "by": by, "message_id": message_id}
+    read = read_message(json.dumps(message).encode())
+    if isinstance(read, Unreadable):
+        raise FormError(read.refusal.reason)
+    assert isinstance(read, BaseCommand)
+    return read

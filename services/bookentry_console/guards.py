@@ -1,0 +1,110 @@
+"""What a route declares that it needs: a user, an operator, or a form that came from the console's own page.
+
+A form's CSRF token is derived from the session's cookie, which no other site can read. Before login it is
+derived from a cookie set with the login page. The API changes nothing, and also takes HTTP Basic.
+"""
+
+import base64
+import hmac
+from dataclasses import dataclass
+from http import HTTPStatus
+from typing import Annotated
+from urllib.parse import parse_qsl
+
+from fastapi import Depends, HTTPException, Request
+from sqlalchemy import Engine
+
+from bookentry_console.depository import Depository
+from bookentry_console.logins import ATTEMPT_SECONDS, Logins, TooManyAttemptsError
+from bookentry_console.settings import ConsoleSettings
+from bookentry_console.users import Role, User, Users
+
+SESSION_COOKIE, LOGIN_COOKIE = "bookentry_session", "bookentry_login"
+MOST_FORM_BYTES = 64 * 1024
+_MOST_FORM_FIELDS = 100
+
+
+@dataclass(frozen=True)
+class Parts:
+    settings: ConsoleSettings
+    engine: Engine
+    depository: Depository
+    users: Users
+    logins: Logins
+
+
+def parts(request: Request) -> Parts:
+    own: Parts = request.app.state.parts
+    return own
+
+
+def is_api(request: Request) -> bool:
+    return request.url.path.startswith("/api/")
+
+
+def csrf_token(cookie: str) -> str:
+    return hmac.new(cookie.encode(), b"csrf", "sha256").hexdigest()
+
+
+def check_password(request: Request, name: str, password: str) -> User | None:
+    try:
+        return parts(request).logins.check(name, password, request.client.host[:64] if request.client else "")
+    except TooManyAttemptsError:
+        reason = f"too many failed attempts; try again in {ATTEMPT_SECONDS // 60} minutes"
+        wait = {"Retry-After": str(ATTEMPT_SECONDS)}
+        raise HTTPException(HTTPStatus.TOO_MANY_REQUESTS, reason, wait) from None
+
+
+def _basic(request: Request) -> User | None:
+    scheme, _, encoded = request.headers.get("authorization", "").partition(" ")
+    try:
+        name, _, password = base64.b64decode(encoded).decode().partition(":")
+    except ValueError:
+        return None
+    return check_password(request, name, password) if scheme.lower() == "basic" else None
+
+
+def _user(request: Request) -> User:
+    token = request.cookies.get(SESSION_COOKIE)
+    user = parts(request).logins.user(token) if token else None
+    if not (user := user or (_basic(request) if is_api(request) else None)):
+        raise HTTPException(HTTPStatus.UNAUTHORIZED, "log in first")
+    request.state.user = user
+    return user
+
+
+Anyone = Annotated[User, Depends(_user)]
+
+
+def _operator(user: Anyone) -> User:
+    if user.role is not Role.OPERATOR:
+        raise HTTPException(HTTPStatus.FORBIDDEN, "this is for operators")
+    return user
+
+
+async def _form(request: Request, cookie: str) -> dict[str, str]:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > MOST_FORM_BYTES:
+            raise HTTPException(413, f"a form has at most {MOST_FORM_BYTES} bytes")
+    try:
+        fields = dict(parse_qsl(body.decode(), max_num_fields=_MOST_FORM_FIELDS))
+    except ValueError:
+        raise HTTPException(HTTPStatus.BAD_REQUEST, "the form cannot be read") from None
+    secret, token = request.cookies.get(cookie), fields.pop("csrf", "")
+    if not (secret and hmac.compare_digest(token.encode(), csrf_token(secret).encode())):
+        raise HTTPException(HTTPStatus.FORBIDDEN, "the form is out of date; open its page again")
+    return fields
+
+
+async def _posted(request: Request, _: Anyone) -> dict[str, str]:
+    return await _form(request, SESSION_COOKIE)
+
+
+async def _posted_login(request: Request) -> dict[str, str]:
+    return await _form(request, LOGIN_COOKIE)
+
+
+Operator = Annotated[User, Depends(_operator)]
+Posted = Annotated[dict[str, str], Depends(_posted)]
+PostedLogin = Annotated[dict[str, str], Depends(_posted_login)]

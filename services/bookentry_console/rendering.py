@@ -1,0 +1,109 @@
+"""Turns answers into pages and downloads. Every value is escaped, and no page has inline style or script."""
+
+import tempfile
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from decimal import ROUND_DOWN, Decimal
+from http import HTTPStatus
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import HTTPException, Request, Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from bookentry_console.guards import SESSION_COOKIE, csrf_token
+from bookentry_console.users import Role, User
+from bookentry_contracts.looks import LISTINGS, Column, Row
+from bookentry_formats.tables import write_csv
+
+MOST_ROWS_TO_DOWNLOAD = 200_000
+_UNITS = ((10**12, "tn"), (10**9, "bn"), (10**6, "m"), (10**3, "k"))
+_WORDS = {"isin": "ISIN", "bic": "BIC", "lei": "LEI", "cfi": "CFI", "sftr": "SFTR", "target2": "TARGET2"}
+
+
+def label(name: str) -> str:
+    text = " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    return text[:1].upper() + text[1:]
+
+
+def euro(amount: Decimal | float) -> str:
+    """Three significant digits and a unit: €1.25bn."""
+    rounded = Decimal(f"{amount:.3g}")
+    size, unit = next(((size, unit) for size, unit in _UNITS if rounded >= size), (1, ""))
+    return f"€{(rounded / size).normalize():,f}{unit}"
+
+
+def percent(part: Decimal | int, total: Decimal | int) -> str:
+    """Rounded down, so that 100% always means all."""
+    if not total:
+        return "\N{EN DASH}"
+    return f"{(Decimal(part) * 100 / total).quantize(Decimal('0.1'), ROUND_DOWN)}%"
+
+
+def _link(column: Column, row: Row) -> str | None:
+    if not column.link or any(value is None and f"{{{name}}}" in column.link for name, value in row.items()):
+        return None
+    return column.link.format_map({name: quote(str(value), safe="") for name, value in row.items()})
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__ or ""),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+    finalize=lambda value: "" if value is None else value,
+)
+_TEMPLATES.filters |= {
+    "label": label,
+    "euro": euro,
+    "percent": percent,
+    "link": _link,
+    "amount": lambda amount: f"{Decimal(amount):,.2f}",
+    "whole": lambda number: f"{number:,}",
+    "utc": lambda seconds: f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S} UTC",
+}
+
+
+def _menu(user: User) -> list[tuple[str, str]]:
+    shown = (
+        (f"/{name}", listing.title)
+        for name, listing in LISTINGS.items()
+        if listing.in_menu and (listing.for_participants or not user.participant)
+    )
+    powers = [("/commands", "Commands"), ("/users", "Users")] if user.role is Role.OPERATOR else []
+    return [("/", "Today"), *shown, *powers]
+
+
+def page(request: Request, template: str, title: str, status: int = 200, **values: Any) -> HTMLResponse:
+    user: User | None = getattr(request.state, "user", None)
+    common = {
+        "title": title,
+        "user": user,
+        "menu": _menu(user) if user else [],
+        "here": "/" + request.url.path.split("/")[1],
+        "csrf": csrf_token(request.cookies.get(SESSION_COOKIE, "")),
+        "fault": None,
+    }
+    return HTMLResponse(_TEMPLATES.get_template(f"{template}.html").render(common | values), status)
+
+
+def download(name: str, kind: str, content: str | bytes) -> Response:
+    return Response(
+        content, media_type=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'}
+    )
+
+
+def csv_download(name: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -> Response:
+    """Written whole before it is sent, so that a failure is an error and never a short file."""
+    remaining = iter(rows)
+    with tempfile.TemporaryDirectory() as folder:
+        write_csv(file := Path(folder) / "table.csv", header, islice(remaining, MOST_ROWS_TO_DOWNLOAD))
+        if next(remaining, None) is not None:
+            reason = f"a download has at most {MOST_ROWS_TO_DOWNLOAD:,} rows; narrow it, or use the API"
+            raise HTTPException(HTTPStatus.UNPROCESSABLE_ENTITY, reason)
+        return download(f"{name}.csv", "text/csv", file.read_bytes())

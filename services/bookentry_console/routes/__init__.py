@@ -1,0 +1,5 @@
+"""The routes, by subject. Each page that shows data has a twin under `/api` that gives the same as JSON."""
+
+from bookentry_console.routes import access, commands, invoices, itself, listings, today
+
+ROUTERS = tuple(subject.router for subject in (itself, access, today, listings, invoices, commands))

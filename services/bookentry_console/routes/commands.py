@@ -1,0 +1,62 @@
+"""An operator's command in three steps: its form, its review, and its result.
+
+The review fixes the command's `message_id`. Confirming twice, or again after a timeout, is then one command.
+"""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+
+from bookentry_client.line import new_message_id
+from bookentry_console.forms import OFFERED, FormError, fields_of, read_command, stated
+from bookentry_console.guards import Operator, Posted, parts
+from bookentry_console.rendering import label, page
+
+router = APIRouter(include_in_schema=False)
+
+
+def _offered(command: str, _: Operator) -> str:
+    if command not in OFFERED:
+        raise HTTPException(HTTPStatus.NOT_FOUND, "there is no such command")
+    return command
+
+
+Name = Annotated[str, Depends(_offered)]
+
+
+def _step(request: Request, name: str, step: str, form: Mapping[str, str], **values: Any) -> Response:
+    about: dict[str, Any] = {"name": name, "about": OFFERED[name].__doc__, "fields": fields_of(name)}
+    return page(request, "command", label(name), step=step, given=stated(name, form), **about, **values)
+
+
+@router.get("/commands")
+def all_commands(request: Request, _: Operator) -> Response:
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for name, model in OFFERED.items():
+        groups.setdefault(model.__module__.rpartition(".")[2], []).append((name, model.__doc__ or ""))
+    return page(request, "commands", "Commands", groups=groups)
+
+
+@router.get("/commands/{command}")
+def command_form(request: Request, name: Name) -> Response:
+    return _step(request, name, "form", request.query_params)
+
+
+@router.post("/commands/{command}")
+def review(request: Request, name: Name, user: Operator, form: Posted) -> Response:
+    try:
+        command = read_command(name, form, by=user.name, message_id=new_message_id())
+    except FormError as error:
+        return _step(request, name, "form", form, status=HTTPStatus.UNPROCESSABLE_ENTITY, fault=str(error))
+    return _step(request, name, "review", form, message_id=command.message_id)
+
+
+@router.post("/commands/{command}/confirm")
+def confirm(request: Request, name: Name, user: Operator, form: Posted) -> Response:
+    try:
+        command = read_command(name, form, by=user.name, message_id=form.get("message_id", ""))
+    except FormError as error:
+        return _step(request, name, "form", form, status=HTTPStatus.UNPROCESSABLE_ENTITY, fault=str(error))
+    return _step(request, name, "result", form, result=parts(request).depository.give(command))

@@ -1,0 +1,30 @@
+"""What the console says of itself: whether it is alive and ready, and what its API is."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+
+from bookentry_console.guards import Anyone, parts
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.get("/healthz")
+async def alive() -> Response:
+    return PlainTextResponse("ok")
+
+
+@router.get("/readyz")
+def ready(request: Request) -> Response:
+    """Reporting is not asked: the console is wanted most when a service is down."""
+    parts(request).depository.ping()
+    with parts(request).engine.connect():
+        return PlainTextResponse("ok")
+
+
+@router.get("/api/openapi.json")
+def described(request: Request, _: Anyone) -> Any:
+    schema, schemes = request.app.openapi(), {"basic": {"type": "http", "scheme": "basic"}}
+    components = schema["components"] | {"securitySchemes": schemes}
+    return schema | {"components": components, "security": [{"basic": []}]}

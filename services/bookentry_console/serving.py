@@ -1,0 +1,52 @@
+"""Starts the console: its store is brought up to date, its first user made, and uvicorn run."""
+
+import sys
+
+import uvicorn
+from pydantic import ValidationError
+from sqlalchemy.exc import DBAPIError
+
+from bookentry_console.app import build
+from bookentry_console.settings import Console, ConsoleSettings
+from bookentry_console.users import Users
+from bookentry_runtime import logs
+from bookentry_runtime.database import open_engine
+from bookentry_runtime.migrations import UnknownFormatError, migrate
+from bookentry_runtime.process import BAD_SETTINGS
+
+_MOST_CONNECTIONS = 500
+_GRACE_SECONDS = 2
+
+
+def _fail(reason: object) -> int:
+    print(reason, file=sys.stderr)
+    return BAD_SETTINGS
+
+
+def main(*, reset_operator: bool) -> int:
+    try:
+        settings = ConsoleSettings()
+    except ValidationError as error:
+        return _fail("\n".join(f"BOOKENTRY_{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors()))
+    if not (settings.console_password if reset_operator else settings.redis_url):
+        return _fail(f"BOOKENTRY_{'CONSOLE_PASSWORD' if reset_operator else 'REDIS_URL'} is not set")
+    logs.configure(Console.name, settings)
+    engine = open_engine(settings, Console.name)
+    try:
+        migrate(engine, Console.name, Console.revisions)
+        if settings.console_password:
+            Users(engine).seat_operator(settings.console_password.get_secret_value(), reset=reset_operator)
+    except (UnknownFormatError, DBAPIError) as error:
+        return _fail(f"console: {getattr(error, 'orig', error)}")
+    if not reset_operator:
+        uvicorn.run(
+            build(settings, engine),
+            host=settings.console_host,
+            port=settings.console_port,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            limit_concurrency=_MOST_CONNECTIONS,
+            timeout_graceful_shutdown=_GRACE_SECONDS,
+        )
+    return 0

@@ -1,0 +1,89 @@
+"""Statements and invoices. A statement is read back from the outbox, so it is the one that was sent."""
+
+from itertools import chain
+
+from sqlalchemy import select
+
+from bookentry_contracts.invoices import Invoice
+from bookentry_contracts.looks import Filters, Table
+from bookentry_contracts.notices import Statement
+from bookentry_contracts.queries import PAGE
+from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor, row
+from bookentry_reporting.looks.sources import Sources
+from bookentry_reporting.statements import Sent
+from bookentry_runtime.outbox import Run
+from bookentry_runtime.store import table_of
+from bookentry_runtime.tables import Outbox
+
+_STATEMENTS = columns(
+    "day text /statement?participant={participant}&day={day}", "participant", "name", "stage"
+)
+_LINES = columns(
+    "part",
+    "at time",
+    "account",
+    "asset",
+    "quantity amount",
+    "blocked",
+    "transaction",
+    "number count",
+    "reference",
+    "counterparty",
+    "reason prose",
+)
+_INVOICES = columns(
+    "month text /invoices/{participant}/{month}", "participant", "name", "due_on", "total amount"
+)
+
+
+def statements(sources: Sources, filters: Filters) -> Table:
+    def values(found: tuple[str, Sent]) -> tuple[object, ...]:
+        sent = found[1]
+        return sent.day, sent.participant, sources.name(sent.participant), sent.stage.replace("_", " ")
+
+    owner = filters.participant and sources.directory.owner(filters.participant)
+    found = sources.statements.newest(owner, filters.after, filters.limit + 1)
+    return by_key(_STATEMENTS, found, filters, values, lambda each: each[0])
+
+
+def statement(sources: Sources, filters: Filters) -> Table:
+    """A page never spans two of the statement's own, so it may be shorter than the limit."""
+    if not (sent := sources.statements.get(Sent.key(filters.day, filters.participant))):
+        raise RefusedError("unknown", "there is no statement of that participant and day")
+    place = cursor(filters) or 0
+    number, start = divmod(place, PAGE)
+    if number >= sent.pages:
+        return Table(columns=_LINES, rows=())
+    page = _page(sources, sent.stream, sent.first + number)
+    parts = {"movement": page.movements, "unsettled": page.unsettled, "balance": page.balances}
+    lines = list(chain.from_iterable(((part, line) for line in own) for part, own in parts.items()))
+    shown = lines[start : start + filters.limit]
+    more = shown and (start + len(shown) < len(lines) or not page.last_page)
+    return Table(
+        columns=_LINES,
+        rows=tuple(
+            row(_LINES, (part, *(getattr(line, column.name, None) for column in _LINES[1:])))
+            for part, line in shown
+        ),
+        next=str(place + len(shown)) if more else None,
+    )
+
+
+def _page(sources: Sources, stream: str, position: int) -> Statement:
+    table = table_of(Outbox)
+    holding = select(table).where(table.c.stream == stream, table.c.last >= position)
+    run = Run(*sources.store.read(holding.order_by(table.c.last).limit(1)).one())
+    return Statement.model_validate_json(next(run.lines(after=position - 1))[1])
+
+
+def invoices(sources: Sources, filters: Filters) -> Table:
+    def values(found: tuple[str, Invoice | None]) -> tuple[object, ...]:
+        if invoice := found[1]:
+            return invoice.month, invoice.participant, invoice.name, invoice.due_on, invoice.total
+        return "running", filters.participant, sources.name(filters.participant), None, None
+
+    found: list[tuple[str, Invoice | None]] = []
+    if filters.participant in sources.directory.participants and not filters.after:
+        found.append(("running", None))  # as a key, it sorts after every month
+    found += sources.invoices.newest(filters.participant, filters.after, filters.limit + 1)
+    return by_key(_INVOICES, found, filters, values, lambda each: each[0])

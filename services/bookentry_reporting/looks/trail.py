@@ -1,0 +1,39 @@
+"""The operator's alerts and the audit trail, newest first."""
+
+import json
+from typing import Any
+
+from sqlalchemy import Column, select
+
+from bookentry_contracts.looks import Filters, Table
+from bookentry_reporting.looks.paging import by_key, columns, cursor
+from bookentry_reporting.looks.sources import Sources
+from bookentry_reporting.tables import Alerts, Commands
+from bookentry_runtime.store import table_of
+
+_ALERTS = columns("at time", "rule", "reason prose")
+_AUDIT = columns("at time", "by", "stream", "command", "fields prose", "result status", "reason prose")
+_NOT_SHOWN = ("command", "by", "at", "message_id", "password_sha256")
+_MOST_CHARACTERS = 1000
+
+
+def _newest(sources: Sources, key: Column[Any], filters: Filters) -> list[Any]:
+    query = select(key.table).order_by(key.desc()).limit(filters.limit + 1)
+    before = cursor(filters)
+    return list(sources.store.read(query if before is None else query.where(key < before)))
+
+
+def alerts(sources: Sources, filters: Filters) -> Table:
+    found = _newest(sources, table_of(Alerts).c.number, filters)
+    return by_key(_ALERTS, found, filters, lambda a: (a.at, a.rule, a.reason), lambda a: a.number)
+
+
+def audit(sources: Sources, filters: Filters) -> Table:
+    def values(c: Any) -> tuple[object, ...]:
+        given = json.loads(c.body or "{}").items()
+        fields = ", ".join(f"{name} {value}" for name, value in given if name not in _NOT_SHOWN)
+        result = "done" if c.done else "refused"
+        return c.at, c.by, c.origin, c.command, fields[:_MOST_CHARACTERS], result, c.reason
+
+    found = _newest(sources, table_of(Commands).c.id, filters)
+    return by_key(_AUDIT, found, filters, values, lambda c: c.id)
