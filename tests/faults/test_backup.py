@@ -1,0 +1,80 @@
+"""A backup taken while the system is busy, restored onto an empty Redis, finishes the same day."""
+
+import json
+import shutil
+
+import pytest
+
+from bookentry_cli import playing
+from bookentry_cli.scenario import read_scenario
+from bookentry_contracts.notices import BalancesAnswer
+from bookentry_contracts.queries import BalancesQuery
+from tests.bench.market import BANKS, open_market, trades
+from tests.support.command import ROOT, run_here
+from tests.support.depository import DAY, Depository
+from tests.support.live import live_system
+
+STORED = ROOT / "tests" / "data" / "stored-release"
+MESSAGES = [
+    {"command": "submit", "instruction": json.loads(message), "message_id": f"{place}-{bank}"}
+    for place, halves in enumerate(trades(600))
+    for bank, message in halves
+]
+
+
+def finish_the_day(live):
+    playing.play(live.operator, MESSAGES)
+    live.commands({"command": "advance_clock", "to": f"{DAY}T19:00:00"})
+    assert live.verifies()
+    told = {bank: [n["status"] for _, n in live.notices(bank) if n["type"] == "status"] for bank in BANKS}
+    return live.operator.ask(BalancesQuery(), BalancesAnswer)[0].balances, told
+
+
+@pytest.mark.rule("B-REP-3")
+@pytest.mark.parametrize(
+    "direction", ["sqlite to postgresql", pytest.param("postgresql to sqlite", marks=pytest.mark.long)]
+)
+def test_a_restored_system_verifies_and_finishes_the_day(tmp_path, postgres_url, direction):
+    source, target = (postgres_url if name == "postgresql" else None for name in direction.split(" to "))
+    with live_system(tmp_path / "first", database_url=source) as first:
+        open_market(first)
+        first.system.supervisor.stop("matching")  # so that the stores are far apart
+        first.operator.send([json.dumps(message).encode() for message in MESSAGES[:801]])
+        first.system.supervisor.start(first.system.programs["matching"])
+        run_here("backup", tmp_path / "backup", "--data", tmp_path / "first", "--database-url", source or "")
+        expected, urls = finish_the_day(first), first.urls
+    place = ("--data", tmp_path / "second", "--database-url", target or "")
+    run_here("restore", tmp_path / "backup", *place)
+    with live_system(tmp_path / "second", database_url=target) as second:
+        assert finish_the_day(second) == expected
+        second.urls = {
+            bank: f"{urls[bank].rpartition('@')[0]}@{second.system.redis_url.rpartition('@')[2]}"
+            for bank in BANKS
+        }
+        with second.line(BANKS[0]) as line:
+            assert line.ask(BalancesQuery(), BalancesAnswer)[0].balances
+    run_here("restore", tmp_path / "backup", *place, expect=1)
+
+
+def test_a_damaged_backup_is_refused(tmp_path):
+    damaged = shutil.copytree(STORED, tmp_path / "backup")
+    with (damaged / "fees.sqlite").open("ab") as file:
+        file.write(b"x")
+    assert "fees.sqlite has been damaged" in run_here(
+        "restore", damaged, "--data", tmp_path / "data", expect=1
+    )
+    assert not (tmp_path / "data").exists()
+
+
+def test_the_stored_release_opens_whole_and_its_open_business_goes_on(tmp_path):
+    """It holds the first row's day of a case: a repo is open, and the rest is still to be sent."""
+    case = ROOT / "tests" / "scenarios" / "cases" / "contracts-repo-with-margin"
+    run_here("restore", STORED, "--data", tmp_path)
+    scenario, market = read_scenario(case), Depository(tmp_path)
+    assert [contract.id for contract in market.book.contracts.all()] == ["20260310-1"]
+    messages = playing.timed_messages(scenario.steps, scenario.first_day, scenario.last_day)
+    market.send("operator", *(json.dumps(message).encode() for message in messages))
+    expected = json.loads((case / "expected.json").read_text())["cash"]
+    assert {code: str(market.cash(code)) for code in expected} == expected
+    assert market.verifies()
+    market.close()
