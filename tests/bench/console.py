@@ -9,7 +9,9 @@ import json
 import sqlite3
 import statistics
 import tempfile
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from tests.support.depository import DAY
 from tests.support.live import live_system
 
 _REAL_TRADES = 1000
+_REFRESH_SECONDS = 3
 _ROUNDS = 15
 
 
@@ -60,6 +63,35 @@ def _system(stack, size):
     return stack.enter_context(Visitor(start_console(live))).log_in("operator")
 
 
+def _seconds_to_settle(prepared, watchers):
+    """With browsers that each reload Today as often as the page itself does."""
+
+    def watch(visitor):
+        while not done.wait(_REFRESH_SECONDS):
+            visitor.get("/").raise_for_status()
+
+    done = threading.Event()
+    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+        live = stack.enter_context(live_system(Path(stack.enter_context(tempfile.TemporaryDirectory()))))
+        open_market(live)
+        url = start_console(live) if watchers else None
+        watching = [
+            pool.submit(watch, stack.enter_context(Visitor(url)).log_in("operator")) for _ in range(watchers)
+        ]
+        try:
+            return Banks(live).settle(prepared)
+        finally:
+            done.set()
+            for each in watching:
+                each.result()
+
+
+def throughput_kept_while_watched(count=20_000, watchers=5):
+    prepared = list(trades(count))
+    unwatched, watched = (_seconds_to_settle(prepared, each) for each in (0, watchers))
+    return unwatched / watched
+
+
 def measure(small=10_000, large=1_000_000):
     bank = BANKS[0]
     with ExitStack() as stack:
@@ -89,5 +121,6 @@ def measure(small=10_000, large=1_000_000):
     median = {key: statistics.median(times) for key, times in seconds.items()}
     figures = {f"console_{name}_at_{size}_ms": round(1000 * took, 1) for (name, size), took in median.items()}
     return figures | {
-        "console_worst_ratio": round(max(median[n, large] / median[n, small] for n in pages), 2)
+        "console_throughput_kept": round(throughput_kept_while_watched(), 2),
+        "console_worst_ratio": round(max(median[n, large] / median[n, small] for n in pages), 2),
     }
