@@ -14,7 +14,7 @@ RESULTS.parent.mkdir(exist_ok=True)
 figures = json.loads(RESULTS.read_text()) if sys.argv[1:] and RESULTS.exists() else {}
 for part in sys.argv[1:] or PARTS:
     module = import_module(f"tests.bench.{part}")
-    print(f"\n{module.__doc__}", flush=True)
+    print(f"\n{module.__doc__.splitlines()[0]}", flush=True)
     measured = module.measure()
     print("\n".join(f"  {name:44} {figure:>10,}" for name, figure in measured.items()), flush=True)
     figures |= measured
