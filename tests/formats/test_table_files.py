@@ -167,7 +167,9 @@ def test_workbook_cells(workbook, column, cell, number_format, value):
 
 
 def test_a_formula_gives_its_result_as_the_sheet_shows_it(workbook):
-    path = rewrite_sheet(workbook([["amount"], ["=1000*1.1"]]), b"<v />", b"<v>1100.0000000000002</v>")
+    path = rewrite_sheet(
+        workbook([["amount"], [1]]), b"<v>1</v>", b"<f>1000*1.1</f><v>1100.0000000000002</v>"
+    )
     assert read_instructions(path) == [(2, {"amount": "1100.00"})]
 
 
