@@ -1,6 +1,6 @@
 """Collecting items through the month, and invoicing them on its last business day (B-FEE-1, B-FEE-3)."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, MutableMapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -90,9 +90,7 @@ class Billing:
 
     def bill(self, participant: str, month: str) -> Bill:
         """As invoiced, or else as it stands; with the month's penalties as they stand now."""
-        found = self.bills.get(f"{participant} {month}") or self._running(
-            participant, month, self.struck.keys()
-        )
+        found = self.bills.get(f"{participant} {month}") or self._running(participant, month)
         return replace(
             found,
             invoice=found.invoice.model_copy(
@@ -100,7 +98,7 @@ class Billing:
             ),
         )
 
-    def _running(self, participant: str, month: str, struck: Collection[int]) -> Bill:
+    def _running(self, participant: str, month: str) -> Bill:
         days, name = (
             billing_month(month, self.directory.calendar),
             self.directory.participants[participant].name,
@@ -116,12 +114,9 @@ class Billing:
             total=ZERO,
             totals=(),
         )
-        own = (
-            frozenset(item.id for item in self.items.read(participant, month) if item.id in struck)
-            if struck
-            else frozenset()
-        )
-        bill = Bill(empty, self.directory.parameters.tariff, dict(self.tariffs), frozenset(filter(None, own)))
+        items = self.items.read(participant, month) if self.struck else ()
+        struck = frozenset(item.id for item in items if item.id and item.id in self.struck)
+        bill = Bill(empty, self.directory.parameters.tariff, dict(self.tariffs), struck)
         totals = pricing.totals(bill.priced(self.items.read(participant, month)))
         return replace(
             bill,

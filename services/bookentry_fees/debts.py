@@ -8,6 +8,7 @@ from collections.abc import Callable, MutableMapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import accumulate
 from typing import Literal
 
 from bookentry_contracts.events import Alerted, Event, Posted
@@ -64,7 +65,7 @@ class Debts:
             debt for debt in self.unpaid.values() if debt.participant == participant and not debt.requested
         ]
         own.sort(key=lambda debt: (debt.due_on, debt.key))
-        sums = [sum(debt.amount for debt in own[: count + 1]) for count in range(len(own))]
+        sums = list(accumulate(debt.amount for debt in own))
         if amount not in sums:
             return (
                 f"{participant} owes nothing"
