@@ -44,6 +44,10 @@ channels:
         $ref: '#/components/messages/PledgeRelease'
       Cancellation:
         $ref: '#/components/messages/Cancellation'
+      EquityBalancesQuery:
+        $ref: '#/components/messages/EquityBalancesQuery'
+      EquityInstructionsQuery:
+        $ref: '#/components/messages/EquityInstructionsQuery'
       StatusQuery:
         $ref: '#/components/messages/StatusQuery'
       BalancesQuery:
@@ -64,6 +68,46 @@ channels:
         $ref: '#/components/messages/RequestAuction'
       Offer:
         $ref: '#/components/messages/Offer'
+      RegisterCashAccount:
+        $ref: '#/components/messages/RegisterCashAccount'
+      ConfirmCashAccount:
+        $ref: '#/components/messages/ConfirmCashAccount'
+      CloseCashAccount:
+        $ref: '#/components/messages/CloseCashAccount'
+      FundAccount:
+        $ref: '#/components/messages/FundAccount'
+      DefundAccount:
+        $ref: '#/components/messages/DefundAccount'
+      ResignAsBank:
+        $ref: '#/components/messages/ResignAsBank'
+      ReportDisruption:
+        $ref: '#/components/messages/ReportDisruption'
+      Instruct:
+        $ref: '#/components/messages/Instruct'
+      AmendInstruction:
+        $ref: '#/components/messages/AmendInstruction'
+      SetCondition:
+        $ref: '#/components/messages/SetCondition'
+      CancelInstruction:
+        $ref: '#/components/messages/CancelInstruction'
+      ProviderReport:
+        $ref: '#/components/messages/ProviderReport'
+      ClearingFile:
+        $ref: '#/components/messages/ClearingFile'
+      WithdrawOrder:
+        $ref: '#/components/messages/WithdrawOrder'
+      ConfirmLeg:
+        $ref: '#/components/messages/ConfirmLeg'
+      ReleaseDelivered:
+        $ref: '#/components/messages/ReleaseDelivered'
+      Earmark:
+        $ref: '#/components/messages/Earmark'
+      LiftEarmark:
+        $ref: '#/components/messages/LiftEarmark'
+      DeliverToCcp:
+        $ref: '#/components/messages/DeliverToCcp'
+      RegistryMessage:
+        $ref: '#/components/messages/RegistryMessage'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -114,6 +158,24 @@ channels:
         $ref: '#/components/messages/Resent'
       BacklogNotice:
         $ref: '#/components/messages/BacklogNotice'
+      EquityStatus:
+        $ref: '#/components/messages/EquityStatus'
+      OrdersNotice:
+        $ref: '#/components/messages/OrdersNotice'
+      NetCashNotice:
+        $ref: '#/components/messages/NetCashNotice'
+      CashNotice:
+        $ref: '#/components/messages/CashNotice'
+      BankNotice:
+        $ref: '#/components/messages/BankNotice'
+      FileRefused:
+        $ref: '#/components/messages/FileRefused'
+      ProviderOrder:
+        $ref: '#/components/messages/ProviderOrder'
+      EquityBalancesAnswer:
+        $ref: '#/components/messages/EquityBalancesAnswer'
+      EquityInstructionsAnswer:
+        $ref: '#/components/messages/EquityInstructionsAnswer'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -206,6 +268,80 @@ channels:
         $ref: '#/components/messages/WaivePenalty'
       MultiplyPenalty:
         $ref: '#/components/messages/MultiplyPenalty'
+      SetOperator:
+        $ref: '#/components/messages/SetOperator'
+      SetEquity:
+        $ref: '#/components/messages/SetEquity'
+      SetSystemOperator:
+        $ref: '#/components/messages/SetSystemOperator'
+      SetForeignMarket:
+        $ref: '#/components/messages/SetForeignMarket'
+      LoadShares:
+        $ref: '#/components/messages/LoadShares'
+      Freeze:
+        $ref: '#/components/messages/Freeze'
+      Unfreeze:
+        $ref: '#/components/messages/Unfreeze'
+      FlagMainShare:
+        $ref: '#/components/messages/FlagMainShare'
+      AddCycle:
+        $ref: '#/components/messages/AddCycle'
+      DelayCycle:
+        $ref: '#/components/messages/DelayCycle'
+      CancelByLaw:
+        $ref: '#/components/messages/CancelByLaw'
+      AdmitSettlementBank:
+        $ref: '#/components/messages/AdmitSettlementBank'
+      RegisterCashAccount:
+        $ref: '#/components/messages/RegisterCashAccount'
+      ConfirmCashAccount:
+        $ref: '#/components/messages/ConfirmCashAccount'
+      CloseCashAccount:
+        $ref: '#/components/messages/CloseCashAccount'
+      FundAccount:
+        $ref: '#/components/messages/FundAccount'
+      DefundAccount:
+        $ref: '#/components/messages/DefundAccount'
+      ResignAsBank:
+        $ref: '#/components/messages/ResignAsBank'
+      ReportDisruption:
+        $ref: '#/components/messages/ReportDisruption'
+      ExtendResignation:
+        $ref: '#/components/messages/ExtendResignation'
+      RemoveSettlementBank:
+        $ref: '#/components/messages/RemoveSettlementBank'
+      SetCashAgent:
+        $ref: '#/components/messages/SetCashAgent'
+      Instruct:
+        $ref: '#/components/messages/Instruct'
+      AmendInstruction:
+        $ref: '#/components/messages/AmendInstruction'
+      SetCondition:
+        $ref: '#/components/messages/SetCondition'
+      CancelInstruction:
+        $ref: '#/components/messages/CancelInstruction'
+      ProviderReport:
+        $ref: '#/components/messages/ProviderReport'
+      ClearingFile:
+        $ref: '#/components/messages/ClearingFile'
+      WithdrawOrder:
+        $ref: '#/components/messages/WithdrawOrder'
+      ConfirmLeg:
+        $ref: '#/components/messages/ConfirmLeg'
+      ReleaseDelivered:
+        $ref: '#/components/messages/ReleaseDelivered'
+      Earmark:
+        $ref: '#/components/messages/Earmark'
+      LiftEarmark:
+        $ref: '#/components/messages/LiftEarmark'
+      DeliverToCcp:
+        $ref: '#/components/messages/DeliverToCcp'
+      RegistryMessage:
+        $ref: '#/components/messages/RegistryMessage'
+      EquityBalancesQuery:
+        $ref: '#/components/messages/EquityBalancesQuery'
+      EquityInstructionsQuery:
+        $ref: '#/components/messages/EquityInstructionsQuery'
       StatusQuery:
         $ref: '#/components/messages/StatusQuery'
       BalancesQuery:
@@ -265,6 +401,24 @@ channels:
         $ref: '#/components/messages/Resent'
       BacklogNotice:
         $ref: '#/components/messages/BacklogNotice'
+      EquityStatus:
+        $ref: '#/components/messages/EquityStatus'
+      OrdersNotice:
+        $ref: '#/components/messages/OrdersNotice'
+      NetCashNotice:
+        $ref: '#/components/messages/NetCashNotice'
+      CashNotice:
+        $ref: '#/components/messages/CashNotice'
+      BankNotice:
+        $ref: '#/components/messages/BankNotice'
+      FileRefused:
+        $ref: '#/components/messages/FileRefused'
+      ProviderOrder:
+        $ref: '#/components/messages/ProviderOrder'
+      EquityBalancesAnswer:
+        $ref: '#/components/messages/EquityBalancesAnswer'
+      EquityInstructionsAnswer:
+        $ref: '#/components/messages/EquityInstructionsAnswer'
 operations:
   intake:
     action: receive
@@ -335,6 +489,12 @@ components:
     Cancellation:
       payload:
         $ref: '#/components/schemas/Cancellation'
+    EquityBalancesQuery:
+      payload:
+        $ref: '#/components/schemas/EquityBalancesQuery'
+    EquityInstructionsQuery:
+      payload:
+        $ref: '#/components/schemas/EquityInstructionsQuery'
     StatusQuery:
       payload:
         $ref: '#/components/schemas/StatusQuery'
@@ -365,6 +525,66 @@ components:
     Offer:
       payload:
         $ref: '#/components/schemas/Offer'
+    RegisterCashAccount:
+      payload:
+        $ref: '#/components/schemas/RegisterCashAccount'
+    ConfirmCashAccount:
+      payload:
+        $ref: '#/components/schemas/ConfirmCashAccount'
+    CloseCashAccount:
+      payload:
+        $ref: '#/components/schemas/CloseCashAccount'
+    FundAccount:
+      payload:
+        $ref: '#/components/schemas/FundAccount'
+    DefundAccount:
+      payload:
+        $ref: '#/components/schemas/DefundAccount'
+    ResignAsBank:
+      payload:
+        $ref: '#/components/schemas/ResignAsBank'
+    ReportDisruption:
+      payload:
+        $ref: '#/components/schemas/ReportDisruption'
+    Instruct:
+      payload:
+        $ref: '#/components/schemas/Instruct'
+    AmendInstruction:
+      payload:
+        $ref: '#/components/schemas/AmendInstruction'
+    SetCondition:
+      payload:
+        $ref: '#/components/schemas/SetCondition'
+    CancelInstruction:
+      payload:
+        $ref: '#/components/schemas/CancelInstruction'
+    ProviderReport:
+      payload:
+        $ref: '#/components/schemas/ProviderReport'
+    ClearingFile:
+      payload:
+        $ref: '#/components/schemas/ClearingFile'
+    WithdrawOrder:
+      payload:
+        $ref: '#/components/schemas/WithdrawOrder'
+    ConfirmLeg:
+      payload:
+        $ref: '#/components/schemas/ConfirmLeg'
+    ReleaseDelivered:
+      payload:
+        $ref: '#/components/schemas/ReleaseDelivered'
+    Earmark:
+      payload:
+        $ref: '#/components/schemas/Earmark'
+    LiftEarmark:
+      payload:
+        $ref: '#/components/schemas/LiftEarmark'
+    DeliverToCcp:
+      payload:
+        $ref: '#/components/schemas/DeliverToCcp'
+    RegistryMessage:
+      payload:
+        $ref: '#/components/schemas/RegistryMessage'
     StatusNotice:
       payload:
         $ref: '#/components/schemas/StatusNotice'
@@ -431,6 +651,33 @@ components:
     BacklogNotice:
       payload:
         $ref: '#/components/schemas/BacklogNotice'
+    EquityStatus:
+      payload:
+        $ref: '#/components/schemas/EquityStatus'
+    OrdersNotice:
+      payload:
+        $ref: '#/components/schemas/OrdersNotice'
+    NetCashNotice:
+      payload:
+        $ref: '#/components/schemas/NetCashNotice'
+    CashNotice:
+      payload:
+        $ref: '#/components/schemas/CashNotice'
+    BankNotice:
+      payload:
+        $ref: '#/components/schemas/BankNotice'
+    FileRefused:
+      payload:
+        $ref: '#/components/schemas/FileRefused'
+    ProviderOrder:
+      payload:
+        $ref: '#/components/schemas/ProviderOrder'
+    EquityBalancesAnswer:
+      payload:
+        $ref: '#/components/schemas/EquityBalancesAnswer'
+    EquityInstructionsAnswer:
+      payload:
+        $ref: '#/components/schemas/EquityInstructionsAnswer'
     AdmitParticipant:
       payload:
         $ref: '#/components/schemas/AdmitParticipant'
@@ -548,6 +795,51 @@ components:
     MultiplyPenalty:
       payload:
         $ref: '#/components/schemas/MultiplyPenalty'
+    SetOperator:
+      payload:
+        $ref: '#/components/schemas/SetOperator'
+    SetEquity:
+      payload:
+        $ref: '#/components/schemas/SetEquity'
+    SetSystemOperator:
+      payload:
+        $ref: '#/components/schemas/SetSystemOperator'
+    SetForeignMarket:
+      payload:
+        $ref: '#/components/schemas/SetForeignMarket'
+    LoadShares:
+      payload:
+        $ref: '#/components/schemas/LoadShares'
+    Freeze:
+      payload:
+        $ref: '#/components/schemas/Freeze'
+    Unfreeze:
+      payload:
+        $ref: '#/components/schemas/Unfreeze'
+    FlagMainShare:
+      payload:
+        $ref: '#/components/schemas/FlagMainShare'
+    AddCycle:
+      payload:
+        $ref: '#/components/schemas/AddCycle'
+    DelayCycle:
+      payload:
+        $ref: '#/components/schemas/DelayCycle'
+    CancelByLaw:
+      payload:
+        $ref: '#/components/schemas/CancelByLaw'
+    AdmitSettlementBank:
+      payload:
+        $ref: '#/components/schemas/AdmitSettlementBank'
+    ExtendResignation:
+      payload:
+        $ref: '#/components/schemas/ExtendResignation'
+    RemoveSettlementBank:
+      payload:
+        $ref: '#/components/schemas/RemoveSettlementBank'
+    SetCashAgent:
+      payload:
+        $ref: '#/components/schemas/SetCashAgent'
   schemas:
     AccountEntry:
       additionalProperties: false
@@ -689,6 +981,43 @@ components:
       - description
       title: AddCharge
       type: object
+    AddCycle:
+      additionalProperties: false
+      description: Add a cash cycle to a day's timetable.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: add_cycle
+          default: add_cycle
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        time:
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - day
+      - time
+      title: AddCycle
+      type: object
     AdmitParticipant:
       additionalProperties: false
       description: Admit a participant.
@@ -804,6 +1133,56 @@ components:
       - name
       title: AdmitParticipant
       type: object
+    AdmitSettlementBank:
+      additionalProperties: false
+      description: Admit a participant, which needs a BIC, as a settlement bank.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: admit_settlement_bank
+          default: admit_settlement_bank
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        pm_account:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        mandate:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        declaration:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        other_currencies:
+          default: false
+          type: boolean
+      required:
+      - command
+      - bank
+      - pm_account
+      - mandate
+      - declaration
+      title: AdmitSettlementBank
+      type: object
     AdvanceClock:
       additionalProperties: false
       description: Move a manual clock forward, through every deadline up to and including that time.
@@ -900,6 +1279,151 @@ components:
       - number
       - terms
       title: Allegement
+      type: object
+    AmendInstruction:
+      additionalProperties: false
+      description: Restate an unmatched instruction whole.
+      properties:
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        counterparty:
+          description: an operator's code or, abroad, a BIC
+          pattern: ^([0-9]{4}|[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        direction:
+          enum:
+          - DELIVER
+          - RECEIVE
+          type: string
+        method:
+          enum:
+          - DVP
+          - FOP
+          type: string
+        reason:
+          enum:
+          - '1'
+          - '2'
+          - '3'
+          - '4'
+          - '5'
+          - '6'
+          - '7'
+          - '8'
+          - '9'
+          - '0'
+          - a
+          type: string
+        reason_variant:
+          enum:
+          - A
+          - B
+          type: string
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        amount:
+          default: '0.00'
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        place_of_settlement:
+          description: a BIC of 8 or 11 characters
+          pattern: ^([A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        securities_account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        condition:
+          default: RELEASE
+          enum:
+          - HOLD
+          - RELEASE
+          type: string
+        external_match_code:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        place_of_trade:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        unit_price:
+          description: a string of up to 6 digits and 6 decimals, like "99.875"
+          pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?)$
+          type: string
+        comments:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        bulk:
+          type: boolean
+        extra:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: amend_instruction
+          default: amend_instruction
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      - counterparty
+      - direction
+      - method
+      - reason
+      - trade_date
+      - settlement_date
+      - isin
+      - quantity
+      - place_of_settlement
+      - securities_account
+      title: AmendInstruction
       type: object
     AmendParticipant:
       additionalProperties: false
@@ -1243,6 +1767,41 @@ components:
       - query
       title: BalancesQuery
       type: object
+    BankNotice:
+      properties:
+        type:
+          const: settlement_bank
+          default: settlement_bank
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        bank:
+          type: string
+        event:
+          enum:
+          - disruption
+          - resignation_extended
+          - resignation_accepted
+          - resignation_refused
+          - removed
+          type: string
+        reason:
+          type: string
+      required:
+      - type
+      - at
+      - bank
+      - event
+      - reason
+      title: BankNotice
+      type: object
     Beneficiary:
       enum:
       - E
@@ -1371,6 +1930,83 @@ components:
       - end_amount
       title: BuySellBack
       type: object
+    CancelByLaw:
+      additionalProperties: false
+      description: Cancel an instruction, and its match, where the law or a corporate event requires it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_by_law
+          default: cancel_by_law
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        grounds:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - instruction
+      - grounds
+      title: CancelByLaw
+      type: object
+    CancelInstruction:
+      additionalProperties: false
+      description: Cancel an instruction. A matched one ends when both sides have asked.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_instruction
+          default: cancel_instruction
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+      required:
+      - command
+      - operator
+      title: CancelInstruction
+      type: object
     Cancellation:
       additionalProperties: false
       properties:
@@ -1445,6 +2081,75 @@ components:
       - original_number
       title: Cancellation
       type: object
+    CashBalance:
+      description: E-ACC-05.
+      properties:
+        operator:
+          type: string
+        name:
+          type: string
+        iban:
+          type: string
+        bank:
+          type: string
+        account_type:
+          type: string
+        currency:
+          type: string
+        state:
+          enum:
+          - reported
+          - active
+          - replaced
+          - suspended
+          - closed
+          type: string
+        available:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        blocked:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        pending:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - operator
+      - name
+      - account_type
+      - currency
+      - state
+      - available
+      - blocked
+      title: CashBalance
+      type: object
+    CashNotice:
+      description: 'To an operator and its bank: a cash account''s balance or state has changed.'
+      properties:
+        type:
+          const: cash
+          default: cash
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        reason:
+          type: string
+        account:
+          $ref: '#/components/schemas/CashBalance'
+      required:
+      - type
+      - at
+      - reason
+      - account
+      title: CashNotice
+      type: object
     CashRoute:
       enum:
       - target2
@@ -1464,6 +2169,85 @@ components:
       - other
       title: Category
       type: string
+    ClearingFile:
+      additionalProperties: false
+      description: A settlement file, or one part of it. Nothing is taken until every part is in and all is sound.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: clearing_file
+          default: clearing_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        kind:
+          default: legs
+          enum:
+          - legs
+          - trades
+          - derivatives_cash
+          - deliveries
+          - lending
+          type: string
+        system:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        record_count:
+          maximum: 1000000
+          minimum: 1
+          type: integer
+        part:
+          default: 1
+          maximum: 20000
+          minimum: 1
+          type: integer
+        parts:
+          default: 1
+          maximum: 20000
+          minimum: 1
+          type: integer
+        records:
+          items:
+            additionalProperties:
+              $ref: '#/components/schemas/JsonValue'
+            type: object
+          maxItems: 2000
+          type: array
+      required:
+      - command
+      - sender
+      - file_id
+      - system
+      - settlement_date
+      - record_count
+      - records
+      title: ClearingFile
+      type: object
     ClockAnswer:
       properties:
         type:
@@ -1509,6 +2293,43 @@ components:
       - query
       title: ClockQuery
       type: object
+    CloseCashAccount:
+      additionalProperties: false
+      description: Close an empty sub-account that has been replaced, or whose operator is no longer active.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: close_cash_account
+          default: close_cash_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        iban:
+          description: an IBAN in capitals, without spaces
+          pattern: ^([A-Z]{2}[0-9]{2}[A-Z0-9]{11,30})$
+          type: string
+      required:
+      - command
+      - bank
+      - iban
+      title: CloseCashAccount
+      type: object
     CloseContract:
       additionalProperties: false
       description: Close an overdue contract without postings.
@@ -1551,6 +2372,107 @@ components:
       required:
       - command
       title: CloseContract
+      type: object
+    ConfirmCashAccount:
+      additionalProperties: false
+      description: A settlement bank's report of a sub-account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: confirm_cash_account
+          default: confirm_cash_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        iban:
+          description: an IBAN in capitals, without spaces
+          pattern: ^([A-Z]{2}[0-9]{2}[A-Z0-9]{11,30})$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        form:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - operator
+      - bank
+      - iban
+      - form
+      title: ConfirmCashAccount
+      type: object
+    ConfirmLeg:
+      additionalProperties: false
+      description: Confirm a leg that its file gave as unconfirmed.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: confirm_leg
+          default: confirm_leg
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - sender
+      - file_id
+      - id
+      title: ConfirmLeg
       type: object
     ContractNotice:
       properties:
@@ -1730,6 +2652,148 @@ components:
       - rate
       title: CoverRemainder
       type: object
+    DefundAccount:
+      additionalProperties: false
+      description: Move available cash from an operator's cash account back to the bank's own.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: defund_account
+          default: defund_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        amount:
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+      required:
+      - command
+      - operator
+      - amount
+      title: DefundAccount
+      type: object
+    DelayCycle:
+      additionalProperties: false
+      description: Put off one of a day's cycles, to a time before the next.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: delay_cycle
+          default: delay_cycle
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        time:
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        to:
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - day
+      - time
+      - to
+      title: DelayCycle
+      type: object
+    DeliverToCcp:
+      additionalProperties: false
+      description: Meet a lending order that is due from the available balance, at once.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: deliver_to_ccp
+          default: deliver_to_ccp
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - operator
+      - sender
+      - file_id
+      - id
+      title: DeliverToCcp
+      type: object
     Difference:
       description: A field in which two halves disagree.
       properties:
@@ -1752,6 +2816,53 @@ components:
       - C
       title: Direction
       type: string
+    Earmark:
+      additionalProperties: false
+      description: Set securities aside for the clearing house to take.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: earmark
+          default: earmark
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      - account
+      - isin
+      - quantity
+      title: Earmark
+      type: object
     EndParticipation:
       additionalProperties: false
       description: 'End a participation: on request or by decision after notice, for insolvency at once.'
@@ -1870,6 +2981,197 @@ components:
       - quantity
       title: Entry
       type: object
+    EquityBalancesAnswer:
+      properties:
+        type:
+          const: equity_balances
+          default: equity_balances
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        holdings:
+          default: []
+          items:
+            $ref: '#/components/schemas/Holding'
+          type: array
+        cash:
+          default: []
+          items:
+            $ref: '#/components/schemas/CashBalance'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - last_page
+      title: EquityBalancesAnswer
+      type: object
+    EquityBalancesQuery:
+      additionalProperties: false
+      description: Holdings and cash accounts.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        query:
+          const: equity_balances
+          default: equity_balances
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - query
+      title: EquityBalancesQuery
+      type: object
+    EquityInstructionsAnswer:
+      properties:
+        type:
+          const: equity_instructions
+          default: equity_instructions
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        instructions:
+          items:
+            $ref: '#/components/schemas/EquityStatus'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - instructions
+      - last_page
+      title: EquityInstructionsAnswer
+      type: object
+    EquityInstructionsQuery:
+      additionalProperties: false
+      description: The instruction that is named, or else all that are live.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        query:
+          const: equity_instructions
+          default: equity_instructions
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+      required:
+      - query
+      title: EquityInstructionsQuery
+      type: object
+    EquityStatus:
+      description: One of the reader's instructions has changed (E-OTC-15).
+      properties:
+        type:
+          const: equity_status
+          default: equity_status
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        instruction:
+          type: integer
+        status:
+          enum:
+          - REJECTED
+          - UNMATCHED
+          - MATCHED
+          - SETTLED
+          - CANCELLED
+          type: string
+        on_hold:
+          default: false
+          type: boolean
+        counterparty_on_hold:
+          default: false
+          type: boolean
+        cancellation_pending:
+          default: false
+          type: boolean
+        recycled:
+          default: false
+          type: boolean
+        sent:
+          default: false
+          type: boolean
+        taxable:
+          default: false
+          type: boolean
+        fail:
+          enum:
+          - UNMATCHED
+          - ON_HOLD
+          - NO_SECURITIES
+          - NO_CASH
+          type: string
+        rule:
+          type: string
+        field:
+          type: string
+        reason:
+          type: string
+        terms:
+          additionalProperties: true
+          type: object
+        settled_amount:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - type
+      - at
+      - instruction
+      - status
+      - reason
+      - terms
+      title: EquityStatus
+      type: object
     Exclude:
       additionalProperties: false
       description: Keep one transaction out of every settlement procedure.
@@ -1912,6 +3214,92 @@ components:
       required:
       - command
       title: Exclude
+      type: object
+    ExtendResignation:
+      additionalProperties: false
+      description: Extend a settlement bank's period of notice.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: extend_resignation
+          default: extend_resignation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        until:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - bank
+      - until
+      title: ExtendResignation
+      type: object
+    FileFault:
+      properties:
+        record:
+          type: integer
+        id:
+          type: string
+        field:
+          type: string
+        rule:
+          type: string
+        reason:
+          type: string
+      required:
+      - rule
+      - reason
+      title: FileFault
+      type: object
+    FileRefused:
+      description: One page of the faults of a file, of which nothing was taken. The pages come before the result.
+      properties:
+        type:
+          const: file_refused
+          default: file_refused
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        file_id:
+          type: string
+        faults:
+          items:
+            $ref: '#/components/schemas/FileFault'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - file_id
+      - faults
+      - last_page
+      title: FileRefused
       type: object
     FixRate:
       additionalProperties: false
@@ -1962,6 +3350,41 @@ components:
       - period
       - rate
       title: FixRate
+      type: object
+    FlagMainShare:
+      additionalProperties: false
+      description: Mark an account as that of an intermediary's main share, which reason 8 needs.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: flag_main_share
+          default: flag_main_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        main:
+          default: true
+          type: boolean
+      required:
+      - command
+      - account
+      title: FlagMainShare
       type: object
     FreeTransfer:
       additionalProperties: false
@@ -2074,6 +3497,105 @@ components:
       - side
       title: FreeTransfer
       type: object
+    Freeze:
+      additionalProperties: false
+      description: Freeze part of an available balance, as on a seizure.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: freeze
+          default: freeze
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - isin
+      - quantity
+      title: Freeze
+      type: object
+    FundAccount:
+      additionalProperties: false
+      description: Move cash from the bank's own account to an operator's cash account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: fund_account
+          default: fund_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        amount:
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+      required:
+      - command
+      - operator
+      - amount
+      title: FundAccount
+      type: object
     FundCash:
       additionalProperties: false
       description: Credit a participant's cash account.
@@ -2110,6 +3632,29 @@ components:
       - participant
       - amount
       title: FundCash
+      type: object
+    Holding:
+      properties:
+        account:
+          type: string
+        operator:
+          type: string
+        isin:
+          type: string
+        balance_type:
+          type: string
+        settlement_date:
+          format: date
+          type: string
+        quantity:
+          type: integer
+      required:
+      - account
+      - operator
+      - isin
+      - balance_type
+      - quantity
+      title: Holding
       type: object
     Include:
       additionalProperties: false
@@ -2221,6 +3766,147 @@ components:
       - account
       - nominal
       title: IncomeNotice
+      type: object
+    Instruct:
+      additionalProperties: false
+      description: Enter an instruction to deliver or receive equities.
+      properties:
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        counterparty:
+          description: an operator's code or, abroad, a BIC
+          pattern: ^([0-9]{4}|[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        direction:
+          enum:
+          - DELIVER
+          - RECEIVE
+          type: string
+        method:
+          enum:
+          - DVP
+          - FOP
+          type: string
+        reason:
+          enum:
+          - '1'
+          - '2'
+          - '3'
+          - '4'
+          - '5'
+          - '6'
+          - '7'
+          - '8'
+          - '9'
+          - '0'
+          - a
+          type: string
+        reason_variant:
+          enum:
+          - A
+          - B
+          type: string
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        amount:
+          default: '0.00'
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        place_of_settlement:
+          description: a BIC of 8 or 11 characters
+          pattern: ^([A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        securities_account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        condition:
+          default: RELEASE
+          enum:
+          - HOLD
+          - RELEASE
+          type: string
+        external_match_code:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        place_of_trade:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        unit_price:
+          description: a string of up to 6 digits and 6 decimals, like "99.875"
+          pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?)$
+          type: string
+        comments:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        bulk:
+          type: boolean
+        extra:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: instruct
+          default: instruct
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      - counterparty
+      - direction
+      - method
+      - reason
+      - trade_date
+      - settlement_date
+      - isin
+      - quantity
+      - place_of_settlement
+      - securities_account
+      title: Instruct
       type: object
     InstructionState:
       properties:
@@ -2509,6 +4195,7 @@ components:
       - amount
       title: InvoiceTotal
       type: object
+    JsonValue: {}
     LegNotice:
       description: About a transaction that the reader did not instruct. `number` is that of its opening leg, if any.
       properties:
@@ -2571,6 +4258,53 @@ components:
       - status
       - reason
       title: LegNotice
+      type: object
+    LiftEarmark:
+      additionalProperties: false
+      description: Take back an earmark that the clearing house has not used.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: lift_earmark
+          default: lift_earmark
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      - account
+      - isin
+      - quantity
+      title: LiftEarmark
       type: object
     LiftSuspension:
       additionalProperties: false
@@ -2645,6 +4379,52 @@ components:
       - isin
       - nominal
       title: LoadHolding
+      type: object
+    LoadShares:
+      additionalProperties: false
+      description: Bring an opening balance into the equities register.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: load_shares
+          default: load_shares
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - isin
+      - quantity
+      title: LoadShares
       type: object
     Loan:
       additionalProperties: false
@@ -3222,6 +5002,73 @@ components:
       - factor
       title: MultiplyPenalty
       type: object
+    NetCashNotice:
+      description: An operator's cumulative figures in one batch, after a cycle that changed them (E-CCP-09).
+      properties:
+        type:
+          const: net_cash
+          default: net_cash
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        sender:
+          type: string
+        batch:
+          type: string
+        cycle:
+          type: string
+        operator:
+          type: string
+        currency:
+          type: string
+        settlement_limit:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        notified_sales:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        blocked:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        bought:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        sold:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        collected:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        paid:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        debt:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        claim:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - type
+      - at
+      - sender
+      - batch
+      - cycle
+      - operator
+      - currency
+      - collected
+      - paid
+      - debt
+      - claim
+      title: NetCashNotice
+      type: object
     Offer:
       additionalProperties: false
       description: Offer securities overnight in today's auction, at a rate that the receiver earns on its cash.
@@ -3306,6 +5153,101 @@ components:
       - command
       - service
       title: OpenWithout
+      type: object
+    OrderLine:
+      description: A leg or order of a system operator's file, as one operator's business.
+      properties:
+        sender:
+          type: string
+        file_id:
+          type: string
+        id:
+          type: string
+        kind:
+          enum:
+          - multilateral
+          - bilateral
+          - derivatives_cash
+          - delivery
+          - lending
+          type: string
+        operator:
+          type: string
+        side:
+          enum:
+          - DELIVER
+          - RECEIVE
+          type: string
+        status:
+          enum:
+          - OPEN
+          - FAILING
+          - SETTLED
+          - FAILED
+          - WITHDRAWN
+          type: string
+        settlement_date:
+          format: date
+          type: string
+        trade_id:
+          type: string
+        trade_date:
+          format: date
+          type: string
+        isin:
+          type: string
+        quantity:
+          type: integer
+        notified:
+          type: integer
+        settled:
+          type: integer
+        currency:
+          type: string
+        value:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        settled_value:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - sender
+      - file_id
+      - id
+      - kind
+      - operator
+      - status
+      - settlement_date
+      title: OrderLine
+      type: object
+    OrdersNotice:
+      description: Legs and orders that have changed. The file's sender is told of all, an operator of its own.
+      properties:
+        type:
+          const: orders
+          default: orders
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        reason:
+          type: string
+        orders:
+          items:
+            $ref: '#/components/schemas/OrderLine'
+          type: array
+      required:
+      - type
+      - at
+      - reason
+      - orders
+      title: OrdersNotice
       type: object
     PenaltyLine:
       properties:
@@ -3987,6 +5929,102 @@ components:
       - operator
       title: Procedure
       type: string
+    ProviderOrder:
+      description: 'To a provider: the depository''s own instruction (E-PRV-04). It names no investor''s account.'
+      properties:
+        type:
+          const: provider_order
+          default: provider_order
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        action:
+          enum:
+          - new
+          - hold
+          - release
+          - cancel
+          type: string
+        instruction:
+          type: integer
+        terms:
+          additionalProperties: true
+          type: object
+      required:
+      - type
+      - at
+      - action
+      - instruction
+      - terms
+      title: ProviderOrder
+      type: object
+    ProviderReport:
+      additionalProperties: false
+      description: A provider's word on an instruction that was sent to it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: provider_report
+          default: provider_report
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        provider:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        status:
+          enum:
+          - valid
+          - matched
+          - pending
+          - cancellation_refused
+          - settled
+          - rejected
+          - cancelled
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        amount:
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        text:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - provider
+      - instruction
+      - status
+      title: ProviderReport
+      type: object
     RecordPayment:
       additionalProperties: false
       description: Record that a participant has paid its oldest debts into the operator's account from outside.
@@ -4023,6 +6061,60 @@ components:
       - participant
       - amount
       title: RecordPayment
+      type: object
+    RegisterCashAccount:
+      additionalProperties: false
+      description: An operator's report of a cash account, which replaces any of the same type and currency.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_cash_account
+          default: register_cash_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        iban:
+          description: an IBAN in capitals, without spaces
+          pattern: ^([A-Z]{2}[0-9]{2}[A-Z0-9]{11,30})$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+      required:
+      - command
+      - operator
+      - bank
+      - iban
+      title: RegisterCashAccount
       type: object
     RegisterSecurity:
       additionalProperties: false
@@ -4126,6 +6218,43 @@ components:
       - maturity
       title: RegisterSecurity
       type: object
+    RegistryMessage:
+      additionalProperties: false
+      description: A fixed-width message inside JSON.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: registry_message
+          default: registry_message
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      - message
+      title: RegistryMessage
+      type: object
     ReleaseCollateral:
       additionalProperties: false
       description: Give back the collateral of a loan that was closed without postings.
@@ -4169,6 +6298,58 @@ components:
       - command
       title: ReleaseCollateral
       type: object
+    ReleaseDelivered:
+      additionalProperties: false
+      description: Make securities that the clearing house delivered available to the investor.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: release_delivered
+          default: release_delivered
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - sender
+      - operator
+      - account
+      - isin
+      - quantity
+      title: ReleaseDelivered
+      type: object
     ReleaseWithheld:
       additionalProperties: false
       description: Give back what was withheld.
@@ -4209,6 +6390,43 @@ components:
       - participant
       - amount
       title: ReleaseWithheld
+      type: object
+    RemoveSettlementBank:
+      additionalProperties: false
+      description: Remove a settlement bank at once. Its operators get temporary accounts with the depository.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: remove_settlement_bank
+          default: remove_settlement_bank
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        grounds:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - bank
+      - grounds
+      title: RemoveSettlementBank
       type: object
     Repo:
       additionalProperties: false
@@ -4332,6 +6550,43 @@ components:
       - end_amount
       title: Repo
       type: object
+    ReportDisruption:
+      additionalProperties: false
+      description: Tell the depository and the bank's operators of a disruption.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: report_disruption
+          default: report_disruption
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        text:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - bank
+      - text
+      title: ReportDisruption
+      type: object
     RequestAuction:
       additionalProperties: false
       description: Ask for an account's shortfall to be auctioned; or, with a nominal and a document, an open position.
@@ -4440,6 +6695,38 @@ components:
       - position
       - message
       title: Resent
+      type: object
+    ResignAsBank:
+      additionalProperties: false
+      description: Give 30 days' notice of resigning as a settlement bank.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: resign_as_bank
+          default: resign_as_bank
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+      required:
+      - command
+      - bank
+      title: ResignAsBank
       type: object
     Result:
       description: How a command ended, or why a command or query was refused.
@@ -4744,6 +7031,88 @@ components:
       - target2_open
       title: SetCalendarDay
       type: object
+    SetCashAgent:
+      additionalProperties: false
+      description: Say that a cash agent is unavailable, or available again.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_cash_agent
+          default: set_cash_agent
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        agent:
+          enum:
+          - euro
+          - other
+          type: string
+        available:
+          type: boolean
+      required:
+      - command
+      - agent
+      - available
+      title: SetCashAgent
+      type: object
+    SetCondition:
+      additionalProperties: false
+      description: Hold or release an instruction.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_condition
+          default: set_condition
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        condition:
+          enum:
+          - HOLD
+          - RELEASE
+          type: string
+      required:
+      - command
+      - operator
+      - condition
+      title: SetCondition
+      type: object
     SetCredentials:
       additionalProperties: false
       description: Issue or replace a participant's password. Only its hash travels; without one, access ends.
@@ -4780,6 +7149,122 @@ components:
       - participant
       title: SetCredentials
       type: object
+    SetEquity:
+      additionalProperties: false
+      description: Register a security of the equities market, or restate it.
+      properties:
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        name:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        ticker:
+          description: 1 to 15 characters without spaces
+          pattern: ^([^\x00-\x20\x7f-\x9f]{1,15})$
+          type: string
+        settlement_unit:
+          default: 1
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        foreign:
+          default: false
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_equity
+          default: set_equity
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - isin
+      - name
+      - ticker
+      title: SetEquity
+      type: object
+    SetForeignMarket:
+      additionalProperties: false
+      description: Open a foreign market through a provider, or restate its profile.
+      properties:
+        place_of_settlement:
+          description: a BIC of 8 or 11 characters
+          pattern: ^([A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        provider:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        currency:
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        holidays:
+          description: up to 100 dates with spaces between
+          pattern: ^([0-9]{4}-[0-9]{2}-[0-9]{2}( [0-9]{4}-[0-9]{2}-[0-9]{2}){0,99})$
+          type: string
+        cut_off:
+          default: '15:00:00'
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        extra_fields:
+          description: up to 5 lower-case names
+          pattern: ^([a-z_]{1,20}( [a-z_]{1,20}){0,4})$
+          type: string
+        recycle_days:
+          default: 0
+          maximum: 60
+          minimum: 0
+          type: integer
+        supports_hold:
+          default: false
+          type: boolean
+        supports_bulk:
+          default: false
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_foreign_market
+          default: set_foreign_market
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - place_of_settlement
+      - provider
+      - currency
+      title: SetForeignMarket
+      type: object
     SetLombardRate:
       additionalProperties: false
       description: Set the Lombard rate, from which the auction's floor follows.
@@ -4811,6 +7296,60 @@ components:
       - command
       - rate
       title: SetLombardRate
+      type: object
+    SetOperator:
+      additionalProperties: false
+      description: Make a participant an operator of the equities market, or restate its terms.
+      properties:
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        registry_code:
+          description: 10 capital letters and digits
+          pattern: ^([A-Z0-9]{10})$
+          type: string
+        kind:
+          default: member
+          enum:
+          - member
+          - custodian
+          type: string
+        clearer:
+          default: true
+          type: boolean
+        may_register:
+          default: true
+          type: boolean
+        has_transit_account:
+          default: false
+          type: boolean
+        active:
+          default: true
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_operator
+          default: set_operator
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - participant
+      title: SetOperator
       type: object
     SetPrice:
       additionalProperties: false
@@ -4848,6 +7387,51 @@ components:
       - isin
       - price
       title: SetPrice
+      type: object
+    SetSystemOperator:
+      additionalProperties: false
+      description: Let an operator send settlement files, for the services named.
+      properties:
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        services:
+          default: multilateral bilateral derivatives lending
+          description: some of multilateral, bilateral, market_files, derivatives and lending, with spaces between
+          pattern: ^(none|(multilateral|bilateral|market_files|derivatives|lending)( (multilateral|bilateral|market_files|derivatives|lending)){0,4})$
+          type: string
+        ccp:
+          default: true
+          type: boolean
+        group_size:
+          default: 1
+          maximum: 1000
+          minimum: 1
+          type: integer
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_system_operator
+          default: set_system_operator
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - participant
+      title: SetSystemOperator
       type: object
     SetTariff:
       additionalProperties: false
@@ -5699,6 +8283,52 @@ components:
       - tariff
       title: TariffNotice
       type: object
+    Unfreeze:
+      additionalProperties: false
+      description: Make a frozen balance available again.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: unfreeze
+          default: unfreeze
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - isin
+      - quantity
+      title: Unfreeze
+      type: object
     WaivePenalty:
       additionalProperties: false
       description: Waive a penalty that has not been paid yet.
@@ -5781,6 +8411,48 @@ components:
       - participant
       - amount
       title: WithdrawCash
+      type: object
+    WithdrawOrder:
+      additionalProperties: false
+      description: Withdraw what is unsettled of a file's leg or order.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: withdraw_order
+          default: withdraw_order
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - sender
+      - file_id
+      - id
+      title: WithdrawOrder
       type: object
     Withhold:
       additionalProperties: false

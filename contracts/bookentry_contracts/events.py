@@ -120,6 +120,25 @@ class CommandEnded(Event):
     reason: str
 
 
+class Decided(Input):
+    """A command of the equities market or the registry, and how it ended."""
+
+    command: str
+    by: str | None = None
+    #: The command's JSON, for the audit trail. It never has personal data or a file's records.
+    body: str | None = None
+    #: Why it was refused, or what was done.
+    outcome: Refusal | str
+    #: False for an entry in the audit trail that nobody is waiting for.
+    answered: bool = True
+
+
+class Baton(Event):
+    """In lockstep, reporting reads one market's stream up to here, and then turns to the other's."""
+
+    market: Literal["bonds", "equities"]
+
+
 class PhaseBegan(Event):
     phase: Phase
 

@@ -11,26 +11,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from bookentry_contracts.agreements import ContractState
+from bookentry_contracts.base_notice import Answer, BaseNotice
 from bookentry_contracts.codes import Phase, Procedure, Status
+from bookentry_contracts.equities.notices import EquitiesNotice
 from bookentry_contracts.invoices import Invoice, InvoiceLine, PenaltyLine
 from bookentry_contracts.queries import QUERIES
 from bookentry_contracts.transactions import Difference, Income, IncomeLine
 from bookentry_contracts.values import Outbound
-
-_ANSWER_TYPES = ("instructions", "balances", "contracts", "clock", "resent")
-
-
-class BaseNotice(Outbound):
-    type: str
-    version: Literal[1] = 1
-    at: datetime
-    message_id: str | None = None
-
-    @property
-    def is_answer(self) -> bool:
-        """Whether it only answers a query, which can be asked again."""
-        lines, command = getattr(self, "lines", None), getattr(self, "command", None)
-        return self.type in _ANSWER_TYPES or lines is not None or command in QUERIES
 
 
 class Entry(Outbound):
@@ -158,6 +145,10 @@ class Result(BaseNotice):
     field: str | None = None
     value: str | None = None
 
+    @property
+    def is_answer(self) -> bool:
+        return self.command in QUERIES
+
 
 class Step(Outbound):
     at: datetime
@@ -179,13 +170,13 @@ class InstructionState(Outbound):
     history: tuple[Step, ...]
 
 
-class StatusAnswer(BaseNotice):
+class StatusAnswer(Answer):
     type: Literal["instructions"] = "instructions"
     instructions: tuple[InstructionState, ...]
     more: bool
 
 
-class BalancesAnswer(BaseNotice):
+class BalancesAnswer(Answer):
     type: Literal["balances"] = "balances"
     balances: tuple[Entry, ...]
     last_page: bool
@@ -216,7 +207,7 @@ class ContractNotice(BaseNotice):
     contract: ContractView
 
 
-class ContractsAnswer(BaseNotice):
+class ContractsAnswer(Answer):
     type: Literal["contracts"] = "contracts"
     contracts: tuple[ContractView, ...]
     last_page: bool
@@ -292,6 +283,10 @@ class InvoiceNotice(BaseNotice):
     invoice: Invoice
     lines: tuple[InvoiceLine, ...] | None = None
 
+    @property
+    def is_answer(self) -> bool:
+        return self.lines is not None
+
 
 class PenaltyNotice(BaseNotice):
     """A penalty was assessed, multiplied or waived."""
@@ -317,12 +312,12 @@ class Alert(BaseNotice):
     reason: str
 
 
-class ClockAnswer(BaseNotice):
+class ClockAnswer(Answer):
     type: Literal["clock"] = "clock"
     phase: Phase
 
 
-class Resent(BaseNotice):
+class Resent(Answer):
     type: Literal["resent"] = "resent"
     position: int
     #: The entry's `message`, exactly as it was.
@@ -385,6 +380,7 @@ Notice = Annotated[
     | ClockAnswer
     | Resent
     | BacklogNotice
+    | EquitiesNotice
     | Document,
     Field(discriminator="type"),
 ]

@@ -13,12 +13,22 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from bookentry_contracts import streams
 from bookentry_contracts.commands import COMMANDS, Command, OwnCommand, SubmitDocument
+from bookentry_contracts.equities.commands import EQUITIES_COMMANDS, EquitiesCommand
 from bookentry_contracts.instructions import INSTRUCTIONS, Instruction
 from bookentry_contracts.notices import Document, Notice
 from bookentry_contracts.queries import QUERIES, Query
+from bookentry_contracts.reading import ALL_COMMANDS
+from bookentry_contracts.registry.commands import REGISTRY_COMMANDS, RegistryCommand
 from bookentry_contracts.values import Message
 
-_UNIONS: dict[str, Any] = {"instruction": Instruction, "query": Query, "command": Command, "notice": Notice}
+_UNIONS: dict[str, Any] = {
+    "instruction": Instruction,
+    "query": Query,
+    "command": Command,
+    "notice": Notice,
+    "equities": EquitiesCommand,
+    "registry": RegistryCommand,
+}
 _TAGS = ("code", "command", "query", "type")
 
 
@@ -52,23 +62,27 @@ class _WireSchema(GenerateJsonSchema):
 def asyncapi() -> dict[str, Any]:
     notices = [model for model in get_args(get_args(Notice)[0]) if model is not Document]
     requests = [model for model in COMMANDS.values() if issubclass(model, OwnCommand | SubmitDocument)]
+    own = [model for model in (*EQUITIES_COMMANDS.values(), *REGISTRY_COMMANDS.values()) if model.speaker]
     by_channel: dict[str, tuple[str, list[type[Message]]]] = {
-        "intake": (streams.intake("{participant}"), [*INSTRUCTIONS.values(), *QUERIES.values(), *requests]),
+        "intake": (
+            streams.intake("{participant}"),
+            [*INSTRUCTIONS.values(), *QUERIES.values(), *requests, *own],
+        ),
         "notices": (streams.notices("{participant}"), notices),
-        "commands": (streams.COMMANDS, [*COMMANDS.values(), *QUERIES.values()]),
+        "commands": (streams.COMMANDS, [*ALL_COMMANDS.values(), *QUERIES.values()]),
         "results": (streams.notices(streams.OPERATOR), notices),
     }
-    models = list(dict.fromkeys(model for _, own in by_channel.values() for model in own))
+    models = list(dict.fromkeys(model for _, carried in by_channel.values() for model in carried))
     _, schemas = models_json_schema(
         [(model, "validation") for model in models],
         ref_template="#/components/schemas/{model}",
         schema_generator=_WireSchema,
     )
     channels: dict[str, Any] = {}
-    for name, (address, own) in by_channel.items():
+    for name, (address, carried) in by_channel.items():
         channels[name] = {
             "address": address,
-            "messages": {m.__name__: {"$ref": f"#/components/messages/{m.__name__}"} for m in own},
+            "messages": {m.__name__: {"$ref": f"#/components/messages/{m.__name__}"} for m in carried},
         }
         if "{" in address:
             channels[name]["parameters"] = {
@@ -87,10 +101,10 @@ def asyncapi() -> dict[str, Any]:
         "channels": channels,
         "operations": {
             name: {
-                "action": "send" if own is notices else "receive",
+                "action": "send" if carried is notices else "receive",
                 "channel": {"$ref": f"#/channels/{name}"},
             }
-            for name, (_, own) in by_channel.items()
+            for name, (_, carried) in by_channel.items()
         },
         "components": {
             "messages": {

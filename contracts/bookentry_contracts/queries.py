@@ -9,8 +9,9 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from bookentry_contracts.codes import Status
+from bookentry_contracts.equities.values import InstructionId, SecuritiesAccount
 from bookentry_contracts.instructions.shapes import Inbound
-from bookentry_contracts.values import Number, ParticipantCode, Shaped, Whole, Year
+from bookentry_contracts.values import Number, ParticipantCode, Shaped, TxId, Whole, Year
 
 PAGE = 500
 LINES_PER_PAGE = 5000
@@ -67,8 +68,34 @@ class ResendQuery(BaseQuery):
     limit: Annotated[int, Whole(1, PAGE)] = 100
 
 
+class EquitiesQuery(BaseQuery):
+    """Answered by the equities market, in the order of its own messages."""
+
+
+class EquityBalancesQuery(EquitiesQuery):
+    """Holdings and cash accounts."""
+
+    query: Literal["equity_balances"] = "equity_balances"
+    account: SecuritiesAccount | None = None
+
+
+class EquityInstructionsQuery(EquitiesQuery):
+    """The instruction that is named, or else all that are live."""
+
+    query: Literal["equity_instructions"] = "equity_instructions"
+    instruction: InstructionId | None = None
+    operator_reference: TxId | None = None
+
+
 Query = Annotated[
-    StatusQuery | BalancesQuery | ContractsQuery | InvoiceQuery | ClockQuery | ResendQuery,
+    EquityBalancesQuery
+    | EquityInstructionsQuery
+    | StatusQuery
+    | BalancesQuery
+    | ContractsQuery
+    | InvoiceQuery
+    | ClockQuery
+    | ResendQuery,
     Field(discriminator="query"),
 ]
 

@@ -12,12 +12,20 @@ from pydantic_core import ErrorDetails
 
 from bookentry_contracts.codes import TransactionCode
 from bookentry_contracts.commands import COMMANDS, Command
+from bookentry_contracts.equities.commands import EQUITIES_COMMANDS, EquitiesCommand
 from bookentry_contracts.instructions import INSTRUCTIONS, Instruction
 from bookentry_contracts.queries import QUERIES, Query
 from bookentry_contracts.refusals import Refusal, refuse, shown
+from bookentry_contracts.registry.commands import REGISTRY_COMMANDS, RegistryCommand
 
 MAX_MESSAGE_BYTES = 64 * 1024
 MAX_NESTING = 8
+Readable = Instruction | Query | Command | EquitiesCommand | RegistryCommand
+ALL_COMMANDS: Mapping[str, type[Command | EquitiesCommand | RegistryCommand]] = {
+    **COMMANDS,
+    **EQUITIES_COMMANDS,
+    **REGISTRY_COMMANDS,
+}
 _FORMAT_RULE = "B-VAL-1"
 _ENUM_MEMBER = re.compile(r"<[\w.]+: ([^>]+)>")
 
@@ -29,7 +37,7 @@ class Unreadable:
     fields: Mapping[str, Any]
 
 
-def read_message(raw: bytes) -> Instruction | Query | Command | Unreadable:
+def read_message(raw: bytes) -> Readable | Unreadable:
     fields = _read_object(raw)
     if isinstance(fields, Refusal):
         return Unreadable(fields, {})
@@ -39,7 +47,7 @@ def read_message(raw: bytes) -> Instruction | Query | Command | Unreadable:
     try:
         return model.model_validate_json(raw)
     except ValidationError as error:
-        return Unreadable(_explain(error.errors()[0], fields), fields)
+        return Unreadable(explain(error.errors()[0], fields), fields)
 
 
 def _malformed(reason: str) -> Refusal:
@@ -87,8 +95,8 @@ def _deeper_than(levels: int, value: object) -> bool:
     return levels == 0 or any(_deeper_than(levels - 1, item) for item in items)
 
 
-def _model_for(fields: Mapping[str, Any]) -> type[Instruction | Query | Command] | Refusal:
-    for name, models in (("command", COMMANDS), ("query", QUERIES)):
+def _model_for(fields: Mapping[str, Any]) -> type[Readable] | Refusal:
+    for name, models in (("command", ALL_COMMANDS), ("query", QUERIES)):
         if name in fields:
             known = f"is unknown; use one of {', '.join(models)}"
             return models.get(str(fields[name])) or refuse(_FORMAT_RULE, name, fields[name], known)
@@ -104,7 +112,7 @@ def _wrong_code(code: object) -> Refusal:
     return refuse(_FORMAT_RULE, "code", code, f"is not one of the strings {', '.join(sorted(INSTRUCTIONS))}")
 
 
-def _explain(error: ErrorDetails, fields: Mapping[str, Any]) -> Refusal:
+def explain(error: ErrorDetails, fields: Mapping[str, Any]) -> Refusal:
     kind, place = error["type"], error["loc"]
     if kind in ("union_tag_invalid", "union_tag_not_found"):
         return _wrong_code(error["input"].get("code"))

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from bookentry_contracts.codes import Phase, Priority, TransactionCode
+from bookentry_contracts.equities.reference import EquitiesParameters
 from bookentry_contracts.values import (
     CENT,
     Amount,
@@ -174,3 +175,4 @@ class Parameters(Message):
     target2_only_priorities: tuple[Priority, ...] = tuple(p for p in Priority if p.special_hours)
     #: B-VAL-10: what may settle when only Greek banks are open, besides everything without cash.
     banks_only_codes: tuple[TransactionCode, ...] = ()
+    equities: EquitiesParameters = Field(default_factory=EquitiesParameters)

@@ -12,6 +12,12 @@ SETTLED = "bonds:settled"
 URGENT = "bonds:urgent"
 SIDE_SERVICES = ("corporate_actions", "fees")
 
+EQUITIES_ORDERED = "equities:ordered"
+EQUITIES_SETTLED = "equities:settled"
+#: From intake to the registry alone, since it carries personal data; and from the registry to settlement.
+REGISTRY_ORDERED = "registry:ordered"
+REGISTRY_REQUESTS = "equities:registry"
+
 _USER_PREFIX = "participant-"
 
 
@@ -29,6 +35,11 @@ def origin_of(stream: str) -> str:
 
 def notices(reader: str) -> str:
     return f"notices:{reader}"
+
+
+def replies(operator: str) -> str:
+    """The registry's answers to an operator."""
+    return f"replies:{operator}"
 
 
 def user(participant: str) -> str:

@@ -10,7 +10,8 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from bookentry_contracts import streams
-from bookentry_contracts.notices import BaseNotice, ClockAnswer, Notice, Result, read_notice
+from bookentry_contracts.base_notice import BaseNotice
+from bookentry_contracts.notices import ClockAnswer, Notice, Result, read_notice
 from bookentry_contracts.queries import BaseQuery, ClockQuery
 
 N = TypeVar("N", bound=BaseNotice)

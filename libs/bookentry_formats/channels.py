@@ -6,7 +6,8 @@ import codecs
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from bookentry_contracts.notices import BaseNotice, Statement
+from bookentry_contracts.base_notice import BaseNotice
+from bookentry_contracts.notices import Statement
 from bookentry_contracts.participants import NoticeFormat, Participant
 from bookentry_contracts.reading import Unreadable
 from bookentry_formats import iso20022, swift

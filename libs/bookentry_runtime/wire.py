@@ -5,11 +5,12 @@ these lines, so a released event keeps its name and stays readable.
 """
 
 from bookentry_contracts import events, requests
+from bookentry_contracts.equities import events as equities
 from bookentry_contracts.events import Event
 
 EVENTS: dict[bytes, type[Event]] = {
     name.encode(): kind
-    for name, kind in (vars(events) | vars(requests)).items()
+    for name, kind in (vars(events) | vars(requests) | vars(equities)).items()
     if isinstance(kind, type) and issubclass(kind, Event)
 }
 _PREFIXES = {kind: name + b" " for name, kind in EVENTS.items()}

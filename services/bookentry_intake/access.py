@@ -1,4 +1,4 @@
-"""Each participant's Redis user: it may add to its intake stream, read its notices, and nothing else.
+"""Each participant's Redis user: it may only add to its intake stream, and read its notices and replies.
 
 Redis forgets users when it restarts, so they are set again from the stored hashes at each connection.
 """
@@ -24,7 +24,8 @@ def rules(participant: str, access: Access, database: int) -> list[str]:
     if not access.password_sha256:
         return ["reset"]
     write = f"({'+xadd ' if access.may_send else ''}+xlen ~{streams.intake(participant)})"
-    read = f"(+xread +xrange +xrevrange +xlen %R~{streams.notices(participant)})"
+    own = f"%R~{streams.notices(participant)} %R~{streams.replies(participant)}"
+    read = f"(+xread +xrange +xrevrange +xlen {own})"
     # Key patterns hold in every database, and a backlog is measured in this one only.
     select = f"+select|{database}"
     return ["reset", "on", f"#{access.password_sha256}", *_HANDSHAKE, select, write, read]

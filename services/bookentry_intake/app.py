@@ -11,11 +11,11 @@ from zoneinfo import ZoneInfo
 from pydantic import DirectoryPath, Field
 
 from bookentry_contracts import streams
-from bookentry_contracts.commands import OpenWithout
-from bookentry_contracts.events import Commanded, Event, ParametersChanged
+from bookentry_contracts.events import Event, ParametersChanged
 from bookentry_contracts.notices import BacklogNotice
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.registry.commands import MOST_MESSAGE_BYTES, RegistryMessage
 from bookentry_contracts.requests import Notify
 from bookentry_contracts.values import Day
 from bookentry_formats.channels import format_of, read_document
@@ -26,8 +26,11 @@ from bookentry_intake.administration.office import Office
 from bookentry_intake.clock import Clock, Reading
 from bookentry_intake.desk import Arrival, Counter, Desk, Seen
 from bookentry_intake.limits import Backlogs, RateLimit
+from bookentry_intake.market_desk import MarketDesk
 from bookentry_intake.metrics import IntakeMeter
 from bookentry_intake.numbers import Used
+from bookentry_intake.routes import Lead, Routes
+from bookentry_intake.ticker import Ticker, Ticks
 from bookentry_intake.translator import Referenced, Translator
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
@@ -61,10 +64,12 @@ def _wall_clock() -> datetime:
     return datetime.now(_ATHENS).replace(microsecond=0, tzinfo=None)
 
 
-def _read_entry(fields: Fields) -> Arrival:
+def _read_entry(origin: str, fields: Fields) -> Arrival:
     if fields.keys() != {_FIELD}:
         return Unreadable(_WRONG_FIELDS, {})
     raw = fields[_FIELD]
+    if origin != streams.OPERATOR and raw[:4].isdigit():  # a registry message starts with its service code
+        return RegistryMessage(operator=origin, message=raw[: MOST_MESSAGE_BYTES + 1].hex())
     return read_message(raw) if format_of(raw) == "json" else raw
 
 
@@ -73,7 +78,7 @@ class Intake(Service):
     settings_type = IntakeSettings
     revisions = Path(__file__).parent / "migrations"
     output = streams.ORDERED
-    further_outputs = (streams.URGENT,)
+    further_outputs = (streams.URGENT, streams.EQUITIES_ORDERED, streams.REGISTRY_ORDERED)
 
     def __init__(self, store: Store, outbox: Outbox, settings: IntakeSettings) -> None:
         super().__init__(store, outbox, settings)
@@ -103,14 +108,20 @@ class Intake(Service):
             documents(store, tables.Assigned, str, int),
         )
         office = Office(self.directory, self.clock, self._manual, self._used, self._credentials, self.emit)
-        self._desk = Desk(office, translator, single(store, "counter", Counter), self._seen, self.emit)
+        self._routes = Routes(self.directory, single(store, "lead", Lead), self._send)
+        ticker = Ticker(single(store, "ticks", Ticks), self.directory, self.emit)
+        self.clock.after_moving = ticker.move_to
+        markets, counter = MarketDesk(office, ticker, self.emit), single(store, "counter", Counter)
+        self._desk = Desk(office, translator, markets, counter, self._seen, self.emit)
         if settings.rules != self.directory.parameters:
             office.change(ParametersChanged(at=reading.now, parameters=settings.rules))
 
     def emit(self, event: Event) -> None:
         self.emitted.append(event)
-        urgent = type(event) is Commanded and isinstance(event.command, OpenWithout)
-        self.outbox.send(streams.URGENT if urgent else streams.ORDERED, write_event(event))
+        self._routes.route(event)
+
+    def _send(self, stream: str, event: Event) -> None:
+        self.outbox.send(stream, write_event(event))
 
     def mailboxes(self) -> Collection[str]:
         return [streams.COMMANDS, *map(streams.intake, self.directory.participants)]
@@ -128,7 +139,8 @@ class Intake(Service):
         return self._rate.allow(participant, (b"".join(fields.values()) for fields in entries))
 
     def receive(self, mailbox: str, entries: Sequence[Fields]) -> None:
-        origin, messages = streams.origin_of(mailbox), [_read_entry(fields) for fields in entries]
+        origin = streams.origin_of(mailbox)
+        messages = [_read_entry(origin, fields) for fields in entries]
         numbers, message_ids = self._desk.lookups(origin, messages)
         self._used.preload(numbers)
         self._seen.preload(message_ids)

@@ -43,6 +43,8 @@ class Clock:
         self._directory = directory
         self._emit = emit
         self.before_opening: Callable[[date], None] = lambda day: None
+        #: The other market's marks go to a stream of their own, so they need not be merged with these.
+        self.after_moving: Callable[..., None] = lambda target, through: None
 
     @property
     def now(self) -> datetime:
@@ -65,6 +67,7 @@ class Clock:
                 break
             self._mark(at, begins_phase=at == boundary)
         self.reading.now = max(self.now, target)
+        self.after_moving(target, through=through)
 
     def _next_boundary(self) -> datetime:
         phase = _NEXT_PHASE[self.reading.phase]

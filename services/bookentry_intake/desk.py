@@ -20,17 +20,20 @@ from bookentry_contracts.commands import (
     SubmitDocument,
 )
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
+from bookentry_contracts.equities.commands.shapes import MarketCommand
 from bookentry_contracts.instructions import Instruction
 from bookentry_contracts.instructions.shapes import BaseInstruction
 from bookentry_contracts.queries import BaseQuery, Query
-from bookentry_contracts.reading import Unreadable
+from bookentry_contracts.reading import Readable, Unreadable
 from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
 from bookentry_contracts.streams import OPERATOR
 from bookentry_intake.administration import decide
 from bookentry_intake.administration.membership import review_standing
 from bookentry_intake.administration.office import Done, Forward, Office, Verdict
 from bookentry_intake.claims import Claims, claims_of
 from bookentry_intake.clerk import Clerk, Sound, Stamp
+from bookentry_intake.market_desk import MarketDesk
 from bookentry_intake.numbers import number_key
 from bookentry_intake.receipt import Envelope
 from bookentry_intake.translator import Duplicate, Translator
@@ -38,7 +41,7 @@ from bookentry_intake.validation.deposit_accounts import check_batch
 from bookentry_runtime.history import History
 
 #: Bytes are a SWIFT or ISO 20022 message, which is read only when its turn comes.
-Arrival = Instruction | Query | Command | Unreadable | bytes
+Arrival = Readable | Unreadable | bytes
 _PLAIN = Envelope()
 
 
@@ -68,13 +71,14 @@ class Desk:
         self,
         office: Office,
         translator: Translator,
+        markets: MarketDesk,
         counter: Counter,
         seen: History[Seen],
         emit: Callable[[events.Event], None],
     ) -> None:
         self._office, self._counter, self._seen, self._emit = office, counter, seen, emit
         self._clock, self._directory = office.clock, office.directory
-        self._translator = translator
+        self._translator, self._markets = translator, markets
         self._clerk = Clerk(office.directory, office.clock, office.used, emit)
         office.clock.before_opening = partial(review_standing, office)
 
@@ -98,9 +102,11 @@ class Desk:
             return self._instruction(stamp, message, None)
         if isinstance(message, Unreadable):
             return self._unreadable(stamp, message)
+        if isinstance(message, MarketCommand):
+            return self._markets.take(stamp, message)
         return self._command(stamp, message)
 
-    def _is_repeat(self, stamp: Stamp, key: str, message: Instruction | Command | Unreadable) -> bool:
+    def _is_repeat(self, stamp: Stamp, key: str, message: Readable | Unreadable) -> bool:
         content = ascii(message.fields).encode() if isinstance(message, Unreadable) else message.to_json()
         digest = sha256(content).hexdigest()[:32]
         if (first := self._seen.get(key)) is None:
@@ -124,7 +130,8 @@ class Desk:
         claims = _claims(message)
         if stamp["origin"] == OPERATOR and claims.at:
             self._office.move_clock("at", claims.at, through=False)
-        self._refuse(stamp, claims, message.refusal)
+        private = claims.command in REGISTRY_COMMANDS
+        self._refuse(stamp, claims, _without_value(message.refusal) if private else message.refusal)
         members = message.fields.get("instructions") if claims.command == "submit_batch" else None
         if isinstance(members, list):
             readable = [claims_of(fields) for fields in members[:MOST_IN_A_BATCH] if isinstance(fields, dict)]
@@ -252,8 +259,16 @@ def _not_allowed(origin: str, command: Command) -> Refusal | None:
     return refuse("B-VAL-2", "at", command.at, "can be set by the operator only") if command.at else None
 
 
-def _claims(message: Instruction | Query | Command | Unreadable) -> Claims:
+def _claims(message: Readable | Unreadable) -> Claims:
     return claims_of(message.fields if isinstance(message, Unreadable) else message.model_dump(mode="json"))
+
+
+def _without_value(refusal: Refusal) -> Refusal:
+    """A refusal goes into the audit trail, where an investor's data must not."""
+    if refusal.value is None:
+        return refusal
+    reason = refusal.reason.replace(f"{refusal.field} {refusal.value} ", f"{refusal.field} ", 1)
+    return Refusal(rule=refusal.rule, field=refusal.field, reason=reason)
 
 
 def _without_secrets(command: Command) -> Command:

@@ -12,7 +12,7 @@ _BYTES_PER_UNIT = 1024
 #: Answering these costs far more than taking an instruction.
 _QUERY_UNITS = 10
 _HEAVY_QUERY_UNITS = 200
-_HEAVY_QUERIES = (b'"resend"', b'"invoice"')
+_HEAVY_QUERIES = (b'"resend"', b'"invoice"', b'"equity_balances"', b'"equity_instructions"')
 _ESCAPED_ASCII = re.compile(rb"\\u00([0-7][0-9A-Fa-f])")
 
 

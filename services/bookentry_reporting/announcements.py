@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from bookentry_contracts import events, streams
-from bookentry_contracts.notices import Alert, AuctionNotice, BaseNotice, MembershipNotice, Statistics
+from bookentry_contracts.base_notice import BaseNotice
+from bookentry_contracts.notices import Alert, AuctionNotice, MembershipNotice, Statistics
 from bookentry_contracts.participants import Standing
 from bookentry_contracts.requests import Notify
 from bookentry_contracts.streams import OPERATOR

@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import Any, TypeVar
 
 from bookentry_contracts import notices, queries, streams
+from bookentry_contracts.base_notice import BaseNotice
 from bookentry_contracts.codes import Phase
 from bookentry_contracts.events import Asked, PhaseBegan
 from bookentry_contracts.identifiers import subsidiary_of
@@ -50,7 +51,7 @@ class Answers:
 
 def _instructions(
     desk: Answers, query: queries.StatusQuery, about: str | None, heading: Heading
-) -> Iterator[notices.BaseNotice]:
+) -> Iterator[BaseNotice]:
     records = desk.search(about, query, query.limit + 1)
     states = tuple(
         notices.InstructionState(
@@ -74,7 +75,7 @@ def _instructions(
 
 def _balances(
     desk: Answers, _: queries.BalancesQuery, about: str | None, heading: Heading
-) -> Iterator[notices.BaseNotice]:
+) -> Iterator[BaseNotice]:
     held = desk.balances.by_holder()
     entries = (
         [*held.get(about, []), *held.get(subsidiary_of(about), [])]
@@ -87,7 +88,7 @@ def _balances(
 
 def _contracts(
     desk: Answers, _: queries.ContractsQuery, about: str | None, heading: Heading
-) -> Iterator[notices.BaseNotice]:
+) -> Iterator[BaseNotice]:
     for page, last in _pages(list(desk.contracts.views(about))):
         yield notices.ContractsAnswer(**heading, contracts=page, last_page=last)
 
@@ -98,15 +99,13 @@ def _pages(items: list[T]) -> Iterator[tuple[tuple[T, ...], bool]]:
         yield tuple(items[start : start + PAGE]), start + PAGE >= len(items)
 
 
-def _clock(
-    desk: Answers, _: queries.ClockQuery, about: str | None, heading: Heading
-) -> Iterator[notices.BaseNotice]:
+def _clock(desk: Answers, _: queries.ClockQuery, about: str | None, heading: Heading) -> Iterator[BaseNotice]:
     yield notices.ClockAnswer(**heading, phase=desk.today.phase)
 
 
 def _resend(
     desk: Answers, query: queries.ResendQuery, about: str | None, heading: Heading
-) -> Iterator[notices.BaseNotice]:
+) -> Iterator[BaseNotice]:
     """Answers to earlier queries are left out: they can be asked again, and would nest without end."""
     stream, found, resent = streams.notices(about or streams.OPERATOR), 0, 0
     for position, line in islice(desk.post.outbox.sent(stream, query.after), query.limit):
@@ -120,7 +119,7 @@ def _resend(
     yield notices.Result(**heading, command=query.query, done=True, reason=reason, value=str(resent))
 
 
-_ANSWERERS: dict[type, Callable[[Answers, Any, str | None, Heading], Iterator[notices.BaseNotice]]] = {
+_ANSWERERS: dict[type, Callable[[Answers, Any, str | None, Heading], Iterator[BaseNotice]]] = {
     queries.StatusQuery: _instructions,
     queries.BalancesQuery: _balances,
     queries.ContractsQuery: _contracts,

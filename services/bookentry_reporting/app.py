@@ -30,6 +30,7 @@ from bookentry_reporting.shortfalls import tell_shortfalls
 from bookentry_reporting.statements import Activity, Sent, Statements
 from bookentry_reporting.statuses import Statuses
 from bookentry_reporting.tallies import DayTally, IntervalTally, ParticipantTally, Tallies
+from bookentry_reporting.turns import Batons
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Fields, Service
@@ -51,7 +52,7 @@ class Reporting(Service):
     name = "reporting"
     settings_type = ReportingSettings
     revisions = Path(__file__).parent / "migrations"
-    feeds = (streams.SETTLED,)
+    feeds = (streams.SETTLED, streams.EQUITIES_SETTLED)
 
     def __init__(self, store: Store, outbox: Outbox, settings: ReportingSettings) -> None:
         super().__init__(store, outbox, settings)
@@ -147,8 +148,14 @@ class Reporting(Service):
         self.on(events.Commanded, trail.commanded)
         self.on(events.CommandEnded, trail.ended)
         self.on(events.Declined, trail.declined)
+        self.on(events.Decided, trail.decided)
+        self._batons = single(store, "batons", Batons)
+        self.on(events.Baton, lambda baton: self._batons.count(baton.market))
         self.on(events.Repeated, statements.answer_again)
         self.on(events.Asked, Answers(register.search, balances, contracts, today, post).answer)
+
+    def listens_to(self, feed: str) -> bool:
+        return self._batons.allow(feed)
 
     def tick(self) -> None:
         if not self.directory.parameters.lockstep:

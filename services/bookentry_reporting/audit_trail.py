@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from bookentry_contracts.commands import Command
-from bookentry_contracts.events import Commanded, CommandEnded, Declined, Duplicated, Entered, Input
+from bookentry_contracts.events import Commanded, CommandEnded, Decided, Declined, Duplicated, Entered, Input
 from bookentry_contracts.notices import Result
 from bookentry_contracts.queries import QUERIES
 from bookentry_reporting.post import Post
@@ -58,6 +58,31 @@ class AuditTrail:
         if event.command in QUERIES:
             return self.post.answer(event, result)
         return self._close(event, event.record, result)
+
+    def decided(self, event: Decided) -> None:
+        outcome = event.outcome
+        said = {"reason": outcome} if isinstance(outcome, str) else outcome.model_dump()
+        result = Result(
+            at=event.at,
+            message_id=event.message_id,
+            command=event.command,
+            done=isinstance(outcome, str),
+            **said,
+        )
+        self.record(
+            CommandRow(
+                event.id,
+                event.at,
+                event.origin,
+                event.by,
+                event.command,
+                event.body,
+                result.done,
+                result.reason,
+            )
+        )
+        if event.answered:
+            self.post.answer(event, result)
 
     def _close(self, given: Input, command: Command | None, result: Result) -> None:
         by, body = (command.by, command.to_json().decode()) if command else (None, None)

@@ -10,8 +10,9 @@ from collections.abc import Iterable, MutableMapping
 from dataclasses import dataclass
 
 from bookentry_contracts import streams
+from bookentry_contracts.base_notice import BaseNotice
 from bookentry_contracts.events import Input, Repeated
-from bookentry_contracts.notices import BaseNotice, Statement
+from bookentry_contracts.notices import Statement
 from bookentry_contracts.participants import NoticeFormat
 from bookentry_formats import channels
 from bookentry_formats.documents import Addressee

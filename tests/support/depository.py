@@ -59,14 +59,15 @@ def as_notice(line):
 
 
 @cache
-def _empty_stores():
+def _empty_store(kind):
     folder = tempfile.TemporaryDirectory()
-    for kind in KINDS:
-        migrate(open_engine(Settings(data=folder.name), kind.name), kind.name, kind.revisions)
+    migrate(open_engine(Settings(data=folder.name), kind.name), kind.name, kind.revisions)
     return folder
 
 
 class Depository:
+    kinds = KINDS
+
     def __init__(self, data, *, database_url=None, start=DAY, **settings):
         self.data, self.numbers, self.workers = Path(data), {}, {}
         self.down = set()
@@ -76,14 +77,14 @@ class Depository:
             kind: kind.settings_type(
                 **common, **{k: v for k, v in given.items() if k in kind.settings_type.model_fields}
             )
-            for kind in KINDS
+            for kind in self.kinds
         }
         for kind, own in self.settings.items():
             if database_url:
                 migrate(open_engine(own, kind.name), kind.name, kind.revisions)
             elif not sqlite_path(own, kind.name).exists():
                 self.data.mkdir(parents=True, exist_ok=True)
-                shutil.copy(Path(_empty_stores().name) / f"{kind.name}.sqlite", self.data)
+                shutil.copy(Path(_empty_store(kind).name) / f"{kind.name}.sqlite", self.data)
         self.restart()
 
     def restart(self, *names):
@@ -115,8 +116,8 @@ class Depository:
             moved = False
             for name, worker in self.workers.items():
                 for feed in () if name in self.down else worker.service.feeds:
-                    before, producer = worker.position(feed), producers[feed]
-                    if before < producer.outbox.position(feed):
+                    before, producer = worker.position(feed), producers.get(feed)
+                    if producer and before < producer.outbox.position(feed):
                         for run in stored_runs(producer.store.connection, feed, before):
                             worker.offer(run)
                         worker.apply_waiting()

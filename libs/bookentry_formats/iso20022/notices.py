@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bookentry_contracts.notices import BaseNotice, IncomeNotice, Progress
+from bookentry_contracts.base_notice import BaseNotice
+from bookentry_contracts.notices import IncomeNotice, Progress
 from bookentry_formats.documents import Addressee
 from bookentry_formats.iso20022.elements import TooLargeError
 from bookentry_formats.iso20022.income import income_document

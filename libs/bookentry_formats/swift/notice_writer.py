@@ -5,8 +5,9 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from bookentry_contracts.base_notice import BaseNotice
 from bookentry_contracts.codes import Side, Status
-from bookentry_contracts.notices import BaseNotice, IncomeNotice, LegNotice, Progress
+from bookentry_contracts.notices import IncomeNotice, LegNotice, Progress
 from bookentry_contracts.values import EURO
 from bookentry_formats.documents import Addressee
 from bookentry_formats.swift.deliveries import Delivery, deliveries, once_each

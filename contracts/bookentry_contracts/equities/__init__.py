@@ -1,0 +1,1 @@
+"""The equities market: what its parties send (`commands`, `records`) and what they are told (`notices`)."""

@@ -1,0 +1,178 @@
+"""What the services of the equities market tell each other. Not public.
+
+Intake sends commands to settlement, and the registry's to the registry, on a stream that only it reads.
+A `Turn` keeps the place of each of those among settlement's. The registry asks settlement for whatever
+concerns the ledger, and is `Answered`.
+"""
+
+from datetime import date
+from decimal import Decimal
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+from bookentry_contracts.equities.commands import EquitiesCommand
+from bookentry_contracts.equities.reference import EquitiesParameters, Equity, Operator
+from bookentry_contracts.equities.values import BalanceType
+from bookentry_contracts.events import Event, Input
+from bookentry_contracts.registry.commands import RegistryCommand
+
+# From intake
+
+
+class Ordered(Input):
+    command: EquitiesCommand
+
+
+class RegistryOrdered(Input):
+    command: RegistryCommand
+
+
+class Turn(Event):
+    """The place of the next `RegistryOrdered`. In lockstep, settlement waits here for `TurnTaken`."""
+
+    awaited: bool
+
+
+class Tick(Event):
+    """A time at which settlement may have something to do."""
+
+
+# From settlement
+
+
+class RulesChanged(Event):
+    parameters: EquitiesParameters
+
+
+class OperatorChanged(Event):
+    operator: Operator
+
+
+class EquityChanged(Event):
+    equity: Equity
+
+
+class Indicator(IntEnum):
+    """R-CON-09. The last two undo a debit and a credit."""
+
+    DEBIT = 1
+    CREDIT = 2
+    NEGATIVE_DEBIT = 3
+    NEGATIVE_CREDIT = 4
+
+
+class MovementLeg(NamedTuple):
+    account: str
+    operator: str
+    isin: str
+    balance_type: BalanceType
+    settlement_date: date | None
+    indicator: Indicator
+    quantity: int
+
+    @property
+    def change(self) -> int:
+        return (
+            self.quantity
+            if self.indicator in (Indicator.CREDIT, Indicator.NEGATIVE_DEBIT)
+            else -self.quantity
+        )
+
+
+class Movement(NamedTuple):
+    number: int
+    #: Two digits of type and six of reason.
+    code: str
+    legs: tuple[MovementLeg, ...]
+    #: E-DER-08.
+    entitlement_date: date | None = None
+
+
+class Moved(Event):
+    """Every change to a securities balance is a leg of one of these (R-CON-09)."""
+
+    movements: tuple[Movement, ...]
+
+
+class CycleRan(Event):
+    #: "1A", "1B", "2" and so on.
+    cycle: str
+    #: The starting state of each batch's random draws.
+    seeds: dict[str, str]
+    #: How many deliveries it made, whole or partial, and their value by currency.
+    deliveries: int
+    values: dict[str, Decimal]
+    #: What is due and still open after it.
+    open_orders: int
+    open_instructions: int
+
+
+class DayClosed(Event):
+    pass
+
+
+class Answered(Event):
+    request: int
+    #: The five digits of the registry's message, if it was refused and nothing changed.
+    error: str | None = None
+    movement: int | None = None
+
+
+# From the registry. Operators are named by their participant codes.
+
+
+class TurnTaken(Event):
+    """All that follows from an awaited turn has been sent and answered."""
+
+
+class Request(Event):
+    request: int
+
+
+class Authorise(Request):
+    """An operator may act on an account from now on, or has changed its trading code. Never refused."""
+
+    account: str
+    operator: str
+    trading_code: str
+
+
+class Deauthorise(Request):
+    """Refused with 05800 or 01325 while the operator has a balance or open business there."""
+
+    account: str
+    operator: str
+
+
+class Transfer(Request):
+    """Of available balances. Refused with 01010 if the quantity is lacking, or 05801 if there is nothing."""
+
+    code: str
+    source_account: str
+    source_operator: str
+    target_account: str
+    target_operator: str
+    #: Without an ISIN, the whole account; without a quantity, all that is available.
+    isin: str | None = None
+    quantity: int | None = None
+
+
+class Analyse(Request):
+    """Settlement makes all of R-ANA-01's or R-ANA-02's own checks."""
+
+    cancel: bool
+    operator: str
+    trade_date: date
+    settlement_date: date
+    trade_number: int
+    side: Literal["BUY", "SELL"]
+    entry_number: int | None
+    #: These two are registry codes, as they were sent.
+    member_code: str
+    clearer_code: str
+    account: str
+    trading_code: str
+    isin: str
+    ticker: str
+    quantity: int
+    trade_type: Literal["1", "2", "3"]

@@ -1,0 +1,187 @@
+"""What the equities market writes to a notices stream. A reader never sees another operator's accounts."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, Literal
+
+from bookentry_contracts.base_notice import Answer, BaseNotice
+from bookentry_contracts.values import Outbound
+
+InstructionStatus = Literal["REJECTED", "UNMATCHED", "MATCHED", "SETTLED", "CANCELLED"]
+Fail = Literal["UNMATCHED", "ON_HOLD", "NO_SECURITIES", "NO_CASH"]
+OrderKind = Literal["multilateral", "bilateral", "derivatives_cash", "delivery", "lending"]
+#: FAILING is open after the close of its settlement date, and is retried. The last three are final.
+OrderStatus = Literal["OPEN", "FAILING", "SETTLED", "FAILED", "WITHDRAWN"]
+
+
+class EquityStatus(BaseNotice):
+    """One of the reader's instructions has changed (E-OTC-15)."""
+
+    type: Literal["equity_status"] = "equity_status"
+    instruction: int
+    status: InstructionStatus
+    on_hold: bool = False
+    counterparty_on_hold: bool = False
+    cancellation_pending: bool = False
+    recycled: bool = False
+    #: Whether it has gone to a provider.
+    sent: bool = False
+    #: E-OTC-05: a re-registration with tax, to be reported.
+    taxable: bool = False
+    fail: Fail | None = None
+    rule: str | None = None
+    field: str | None = None
+    reason: str
+    #: The reader's own, with the names of `instruct`.
+    terms: dict[str, Any]
+    settled_amount: Decimal | None = None
+
+
+class OrderLine(Outbound):
+    """A leg or order of a system operator's file, as one operator's business."""
+
+    sender: str
+    file_id: str
+    id: str
+    kind: OrderKind
+    operator: str
+    side: Literal["DELIVER", "RECEIVE"] | None = None
+    status: OrderStatus
+    settlement_date: date
+    #: The trade, or the lending contract.
+    trade_id: str | None = None
+    trade_date: date | None = None
+    isin: str | None = None
+    quantity: int | None = None
+    #: How much has been given an account (E-CCP-06).
+    notified: int | None = None
+    settled: int | None = None
+    currency: str | None = None
+    value: Decimal | None = None
+    settled_value: Decimal | None = None
+
+
+class OrdersNotice(BaseNotice):
+    """Legs and orders that have changed. The file's sender is told of all, an operator of its own."""
+
+    type: Literal["orders"] = "orders"
+    reason: str
+    orders: tuple[OrderLine, ...]
+
+
+class NetCashNotice(BaseNotice):
+    """An operator's cumulative figures in one batch, after a cycle that changed them (E-CCP-09)."""
+
+    type: Literal["net_cash"] = "net_cash"
+    sender: str
+    batch: str
+    cycle: str
+    operator: str
+    currency: str
+    #: These five are absent for derivatives: L, S, this cycle's block, PB and PS.
+    settlement_limit: Decimal | None = None
+    notified_sales: Decimal | None = None
+    blocked: Decimal | None = None
+    bought: Decimal | None = None
+    sold: Decimal | None = None
+    collected: Decimal
+    paid: Decimal
+    #: What it still owes the clearing house for what has settled, and what it is still owed (E-CCP-18).
+    debt: Decimal
+    claim: Decimal
+
+
+class CashBalance(Outbound):
+    """E-ACC-05."""
+
+    operator: str
+    name: str
+    iban: str | None = None
+    #: Absent for a temporary account with the depository.
+    bank: str | None = None
+    account_type: str
+    currency: str
+    state: Literal["reported", "active", "replaced", "suspended", "closed"]
+    available: Decimal
+    blocked: Decimal
+    #: Only in an answer: what it will receive, or pay if negative, when its open batches settle.
+    pending: Decimal | None = None
+
+
+class CashNotice(BaseNotice):
+    """To an operator and its bank: a cash account's balance or state has changed."""
+
+    type: Literal["cash"] = "cash"
+    reason: str
+    account: CashBalance
+
+
+class BankNotice(BaseNotice):
+    type: Literal["settlement_bank"] = "settlement_bank"
+    bank: str
+    event: Literal[
+        "disruption", "resignation_extended", "resignation_accepted", "resignation_refused", "removed"
+    ]
+    reason: str
+
+
+class FileFault(Outbound):
+    #: From 1, through all the parts. Absent for the header.
+    record: int | None = None
+    id: str | None = None
+    field: str | None = None
+    rule: str
+    reason: str
+
+
+class FileRefused(BaseNotice):
+    """One page of the faults of a file, of which nothing was taken. The pages come before the result."""
+
+    type: Literal["file_refused"] = "file_refused"
+    file_id: str
+    faults: tuple[FileFault, ...]
+    last_page: bool
+
+
+class ProviderOrder(BaseNotice):
+    """To a provider: the depository's own instruction (E-PRV-04). It names no investor's account."""
+
+    type: Literal["provider_order"] = "provider_order"
+    action: Literal["new", "hold", "release", "cancel"]
+    instruction: int
+    terms: dict[str, Any]
+
+
+class Holding(Outbound):
+    account: str
+    operator: str
+    isin: str
+    balance_type: str
+    settlement_date: date | None = None
+    quantity: int
+
+
+class EquityBalancesAnswer(Answer):
+    type: Literal["equity_balances"] = "equity_balances"
+    holdings: tuple[Holding, ...] = ()
+    cash: tuple[CashBalance, ...] = ()
+    last_page: bool
+
+
+class EquityInstructionsAnswer(Answer):
+    type: Literal["equity_instructions"] = "equity_instructions"
+    instructions: tuple[EquityStatus, ...]
+    last_page: bool
+
+
+EquitiesNotice = (
+    EquityStatus
+    | OrdersNotice
+    | NetCashNotice
+    | CashNotice
+    | BankNotice
+    | FileRefused
+    | ProviderOrder
+    | EquityBalancesAnswer
+    | EquityInstructionsAnswer
+)

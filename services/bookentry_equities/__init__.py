@@ -1,0 +1,1 @@
+"""Settlement of the equities market, and the only writer of its ledger."""

@@ -1,0 +1,1 @@
+"""The investor registry: shares, accounts and authorisations."""
