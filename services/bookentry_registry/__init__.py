@@ -1,1 +1,1 @@
-"""The investor registry: shares, accounts and authorisations."""
+"""The investor registry: who the investors are, and which operators may act on their accounts."""
