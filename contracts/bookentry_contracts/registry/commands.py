@@ -1,22 +1,95 @@
 """What can be sent to the registry."""
 
-from typing import Annotated, Literal
+from typing import Annotated, get_args
 
-from bookentry_contracts.equities.commands.shapes import MarketCommand
-from bookentry_contracts.values import ParticipantCode, Shaped
+from pydantic import Field
+
+from bookentry_contracts.registry.calls import (
+    BtpChkstatus,
+    BtpDownloadfile,
+    BtpGetreq,
+    BtpInit,
+    BtpPutreq,
+    RegistryMessage,
+)
+from bookentry_contracts.registry.depository import (
+    ApplyChange,
+    ApproveAuthorisation,
+    CancelChange,
+    CancelCorporateAction,
+    CancelShare,
+    CompleteCorporateAction,
+    RefuseAuthorisation,
+    RegisterCorporateAction,
+    RegisterIssuer,
+)
+from bookentry_contracts.registry.files import (
+    BalancesFile,
+    ChangesFile,
+    CorporateActionsFile,
+    MovementsFile,
+    SharesFile,
+)
+from bookentry_contracts.registry.holdings import (
+    AnalyseTrade,
+    CancelAnalysis,
+    CancelTransfer,
+    DirectTransfer,
+    JointTransfer,
+    ReceiveHolding,
+    ReleaseHolding,
+)
+from bookentry_contracts.registry.investors import (
+    ChangeDetails,
+    DeactivateAuthorisation,
+    ListMembers,
+    LookUpInvestor,
+    OpenGroupShare,
+    OpenShare,
+    RegisterAuthorisation,
+)
+
+__all__ = ["MOST_MESSAGE_BYTES", "REGISTRY_COMMANDS", "RegistryCommand", "RegistryMessage"]
 
 MOST_MESSAGE_BYTES = 2000
 
-
-class RegistryMessage(MarketCommand):
-    """A fixed-width message inside JSON."""
-
-    speaker = "operator"
-    command: Literal["registry_message"] = "registry_message"
-    operator: ParticipantCode
-    #: Its bytes, in hexadecimal.
-    message: Annotated[str, Shaped("([0-9a-f]{2})*", "the message's bytes as lower-case hex digits")]
-
-
-RegistryCommand = RegistryMessage
-REGISTRY_COMMANDS: dict[str, type[RegistryCommand]] = {"registry_message": RegistryMessage}
+RegistryCommand = Annotated[
+    OpenShare
+    | OpenGroupShare
+    | LookUpInvestor
+    | ListMembers
+    | ChangeDetails
+    | RegisterAuthorisation
+    | DeactivateAuthorisation
+    | DirectTransfer
+    | ReleaseHolding
+    | ReceiveHolding
+    | CancelTransfer
+    | JointTransfer
+    | AnalyseTrade
+    | CancelAnalysis
+    | SharesFile
+    | ChangesFile
+    | BalancesFile
+    | MovementsFile
+    | CorporateActionsFile
+    | RegistryMessage
+    | BtpInit
+    | BtpPutreq
+    | BtpChkstatus
+    | BtpGetreq
+    | BtpDownloadfile
+    | ApproveAuthorisation
+    | RefuseAuthorisation
+    | ApplyChange
+    | CancelChange
+    | CancelShare
+    | RegisterIssuer
+    | RegisterCorporateAction
+    | CompleteCorporateAction
+    | CancelCorporateAction,
+    Field(discriminator="command"),
+]
+REGISTRY_COMMANDS: dict[str, type[RegistryCommand]] = {
+    model.model_fields["command"].default: model for model in get_args(get_args(RegistryCommand)[0])
+}
