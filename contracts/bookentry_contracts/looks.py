@@ -11,11 +11,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
 from bookentry_contracts.codes import Phase, Status
+from bookentry_contracts.equities.notices import InstructionStatus, OrderStatus
+from bookentry_contracts.equities.reference import EquitiesTimetable
 from bookentry_contracts.notices import Short, Step
 from bookentry_contracts.reference import Timetable
 from bookentry_contracts.values import Day, Message, ParticipantCode, Shaped
@@ -37,6 +39,10 @@ class Listing:
     filters: tuple[str, ...] = ("participant",)
     for_participants: bool = True
     in_menu: bool = True
+    #: The part of the menu that it is under. With none, it stands by itself.
+    group: str | None = "Bonds"
+    #: What its `status` filter can ask for.
+    statuses: tuple[str, ...] = ()
 
 
 LISTINGS: Mapping[str, Listing] = {
@@ -45,6 +51,7 @@ LISTINGS: Mapping[str, Listing] = {
         "Newest first. Search for a whole reference, a transaction like 20260310-17, "
         "a number, or a sender and number like 0007/12.",
         ("q", "participant", "status"),
+        statuses=tuple(status.value for status in Status if status is not Status.MATCHED),
     ),
     "queue": Listing("Queue", "What is due and has not settled, largest first."),
     "participants": Listing("Participants", "Free cash against what is queued, tightest first."),
@@ -57,18 +64,60 @@ LISTINGS: Mapping[str, Listing] = {
         "Statement", "Movements, unsettled items and balances.", ("participant", "day"), in_menu=False
     ),
     "invoices": Listing("Invoices", "Those issued and, for one participant, the running total."),
-    "alerts": Listing("Alerts", "What needs the operator, newest first.", (), for_participants=False),
-    "audit": Listing("Audit", "Every command: who gave it and how it ended.", (), for_participants=False),
+    "equities/orders": Listing(
+        "Clearing orders",
+        "The legs and orders of clearing files, latest settlement date first. "
+        "Search for a whole id, a trade or an ISIN.",
+        ("q", "participant", "status", "day"),
+        group="Equities",
+        statuses=get_args(OrderStatus),
+    ),
+    "equities/cycles": Listing(
+        "Cycles",
+        "What each cycle delivered, and what was due and still open after it. Latest day first.",
+        ("day",),
+        for_participants=False,
+        group="Equities",
+    ),
+    "equities/net-cash": Listing(
+        "Net cash",
+        "Each operator's cumulative figures in a batch, after the last cycle of a day that changed them.",
+        ("participant", "day"),
+        group="Equities",
+    ),
+    "equities/instructions": Listing(
+        "Operators' instructions",
+        "Newest first. Search for an id, a whole reference or an ISIN.",
+        ("q", "participant", "status"),
+        group="Equities",
+        statuses=get_args(InstructionStatus),
+    ),
+    "equities/holdings": Listing(
+        "Holdings",
+        "By account and balance type. A memo is for information, and is not owned. "
+        "Search for an account or an ISIN.",
+        ("q", "participant"),
+        group="Equities",
+    ),
+    "equities/cash-accounts": Listing(
+        "Cash accounts", "The operators' sub-accounts with their settlement banks.", group="Equities"
+    ),
+    "alerts": Listing(
+        "Alerts", "What needs the operator, newest first.", (), for_participants=False, group=None
+    ),
+    "audit": Listing(
+        "Audit", "Every command: who gave it and how it ended.", (), for_participants=False, group=None
+    ),
 }
 
 
 class Filters(Message):
     q: Annotated[str, Shaped(r"[^\x00-\x1f\x7f-\x9f]{1,64}", "1 to 64 printable characters")] | None = None
     participant: ParticipantCode | None = None
-    status: Status | None = None
+    status: Annotated[str, Shaped("[A-Za-z_]{1,20}", "one of the listing's statuses")] | None = None
     day: Day | None = None
     #: The `next` of the page before.
-    after: Annotated[str, Shaped("[0-9A-Za-z_-]{1,64}", "the `next` of an earlier page")] | None = None
+    after: Annotated[str, Shaped("[0-9A-Za-z_-]{1,200}", "the `next` of an earlier page")] | None = None
     limit: Annotated[int, Field(ge=1, le=MOST_ROWS)] = 50
 
 
@@ -88,7 +137,7 @@ class Look(Message):
 
 class Column(Message):
     name: str
-    kind: Literal["text", "prose", "amount", "count", "status", "time", "hidden"] = "text"
+    kind: Literal["text", "prose", "amount", "count", "quantity", "status", "time", "hidden"] = "text"
     #: The console's path for a cell, with the names of the row's columns in braces.
     link: str | None = None
 
@@ -110,7 +159,7 @@ class Interval(Message):
 
 
 class Market(Message):
-    """The day's figures of the whole depository."""
+    """The day's figures of the whole bond market."""
 
     settled: int
     settled_value: Decimal
@@ -126,6 +175,25 @@ class Cause(Message):
     value: Decimal
 
 
+class EquitiesToday(Message):
+    """Amounts are by currency. A participant is told of its own business, and of no cycle's figures."""
+
+    timetable: EquitiesTimetable
+    closed: bool
+    last_cycle: str | None = None
+    last_cycle_at: datetime | None = None
+    #: How many are live, by status.
+    orders: dict[str, int]
+    instructions: dict[str, int]
+    #: What operators still owe the clearing houses for what has settled, and what they are still owed.
+    debts: dict[str, Decimal]
+    claims: dict[str, Decimal]
+    cash_accounts: Table | None = None
+    cycles: Table | None = None
+    deliveries: int | None = None
+    delivered: dict[str, Decimal] | None = None
+
+
 class Today(Message):
     #: The latest business time that reporting has heard of.
     at: datetime | None = None
@@ -136,6 +204,8 @@ class Today(Message):
     liquidity: Table
     #: Not for a participant.
     market: Market | None = None
+    #: Absent while that market is not in use, and for a participant that has no part in it.
+    equities: EquitiesToday | None = None
 
 
 class Link(Message):

@@ -23,7 +23,16 @@ from bookentry_runtime.pulse import HEALTH_KEY
 
 A = TypeVar("A", looks.Table, looks.Today, looks.Story)
 
-SERVICES = ("intake", "matching", "settlement", "corporate_actions", "fees", "reporting")
+SERVICES = (
+    "intake",
+    "matching",
+    "settlement",
+    "corporate_actions",
+    "fees",
+    "equities",
+    "registry",
+    "reporting",
+)
 #: A writer reports once a second, except in the middle of a long batch.
 _SILENT_SECONDS = 10
 _LOOK_SECONDS = 5

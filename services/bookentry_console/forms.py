@@ -14,14 +14,23 @@ from bookentry_contracts.commands import (
     SubmitBatch,
     SubmitDocument,
 )
+from bookentry_contracts.equities.commands import EQUITIES_COMMANDS
+from bookentry_contracts.equities.commands.clearing import ClearingFile
 from bookentry_contracts.reading import Unreadable, read_message
+from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
 
-#: Instructions and Redis passwords are left to the `bookentry` command.
-OFFERED: Mapping[str, type[BaseCommand]] = {
-    name: model
-    for name, model in COMMANDS.items()
-    if model not in (Submit, SubmitBatch, SubmitDocument, SetCredentials)
+#: Bond instructions, files and Redis passwords are left to the `bookentry` command, and investors' details to
+#: their operators.
+MARKETS: Mapping[str, Mapping[str, type[BaseCommand]]] = {
+    "Participants and bonds": {
+        name: model
+        for name, model in COMMANDS.items()
+        if model not in (Submit, SubmitBatch, SubmitDocument, SetCredentials)
+    },
+    "Equities": {name: model for name, model in EQUITIES_COMMANDS.items() if model is not ClearingFile},
+    "Investor registry": {name: model for name, model in REGISTRY_COMMANDS.items() if model.speaker is None},
 }
+OFFERED = {name: model for commands in MARKETS.values() for name, model in commands.items()}
 
 
 class FormError(Exception):

@@ -15,17 +15,18 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bookentry_console.guards import SESSION_COOKIE, csrf_token
-from bookentry_console.users import Role, User
-from bookentry_contracts.looks import LISTINGS, Column, Row
+from bookentry_console.menu import menu
+from bookentry_console.users import User
+from bookentry_contracts.looks import Column, Row
 from bookentry_formats.tables import write_csv
 
 MOST_ROWS_TO_DOWNLOAD = 200_000
 _UNITS = ((10**12, "tn"), (10**9, "bn"), (10**6, "m"), (10**3, "k"))
-_WORDS = {"isin": "ISIN", "bic": "BIC", "lei": "LEI", "cfi": "CFI", "sftr": "SFTR", "target2": "TARGET2"}
+_CAPITALS = {"bic", "ccp", "cfi", "iban", "isin", "lei", "pm", "sftr", "target2"}
 
 
 def label(name: str) -> str:
-    text = " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    text = " ".join(word.upper() if word in _CAPITALS else word for word in name.split("_"))
     return text[:1].upper() + text[1:]
 
 
@@ -69,23 +70,12 @@ _TEMPLATES.filters |= {
 }
 
 
-def _menu(user: User) -> list[tuple[str, str]]:
-    shown = (
-        (f"/{name}", listing.title)
-        for name, listing in LISTINGS.items()
-        if listing.in_menu and (listing.for_participants or not user.participant)
-    )
-    powers = [("/commands", "Commands"), ("/users", "Users")] if user.role is Role.OPERATOR else []
-    return [("/", "Today"), *shown, *powers]
-
-
 def page(request: Request, template: str, title: str, status: int = 200, **values: Any) -> HTMLResponse:
     user: User | None = getattr(request.state, "user", None)
     common = {
         "title": title,
         "user": user,
-        "menu": _menu(user) if user else [],
-        "here": "/" + request.url.path.split("/")[1],
+        "menu": menu(user, request.url.path) if user else None,
         "csrf": csrf_token(request.cookies.get(SESSION_COOKIE, "")),
         "fault": None,
     }

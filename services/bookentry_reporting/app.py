@@ -10,6 +10,7 @@ from pydantic import Field
 
 from bookentry_contracts import events, looks, requests, streams
 from bookentry_contracts.agreements import Contract
+from bookentry_contracts.equities import events as equities
 from bookentry_contracts.invoices import Invoice
 from bookentry_contracts.participants import NoticeFormat
 from bookentry_contracts.reference import Timetable
@@ -19,6 +20,7 @@ from bookentry_reporting.answers import Answers, Today
 from bookentry_reporting.audit_trail import AuditTrail
 from bookentry_reporting.balances import Balances
 from bookentry_reporting.contracts import Contracts
+from bookentry_reporting.equities.projection import Projection
 from bookentry_reporting.looks.counter import LOOKS_PER_BATCH, Counter
 from bookentry_reporting.looks.keeping import Closings, Latest, Shelf, Waiting
 from bookentry_reporting.looks.sources import Sources
@@ -102,6 +104,7 @@ class Reporting(Service):
             closings=Closings(store),
             statements=sent,
             invoices=Shelf(store, tables.Invoices, Invoice),
+            equities=Projection(store),
         )
         self.looks = Counter(seen)
 
@@ -111,6 +114,7 @@ class Reporting(Service):
         self.on(requests.Notify, seen.file_invoice)
         for kind in (events.PhaseBegan, events.TimeReached, events.CommandEnded, events.Asked):
             self.on(kind, seen.latest.hear)
+        self._follow_equities(seen)
 
         self.on(events.Accepted, statuses.accepted)
         self.on(events.Rejected, statuses.rejected)
@@ -153,6 +157,17 @@ class Reporting(Service):
         self.on(events.Baton, lambda baton: self._batons.count(baton.market))
         self.on(events.Repeated, statements.answer_again)
         self.on(events.Asked, Answers(register.search, balances, contracts, today, post).answer)
+
+    def _follow_equities(self, seen: Sources) -> None:
+        market = seen.equities
+        self.on(equities.RulesChanged, market.rules_changed)
+        self.on(equities.OperatorChanged, market.operator_changed)
+        self.on(equities.EquityChanged, market.equity_changed)
+        self.on(equities.Moved, market.holdings.moved)
+        self.on(equities.CycleRan, market.cycle_ran, seen.latest.hear)
+        self.on(equities.DayClosed, market.day_closed, seen.latest.hear)
+        self.on(events.Decided, seen.latest.hear)
+        self.on(requests.Notify, market.notified)
 
     def listens_to(self, feed: str) -> bool:
         return self._batons.allow(feed)

@@ -1,6 +1,7 @@
 """Reporting's store. The notices themselves are in its outbox."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import BigInteger, DateTime, Index, text
 from sqlalchemy.orm import registry
@@ -10,10 +11,15 @@ from bookentry_runtime.tables import Document
 
 #: The rows of one partial index. A query must repeat these very words to use it.
 ENDED_UNSETTLED = "status <> 'settled' AND NOT open"
+NOT_SETTLED = "status <> 'SETTLED'"
 
 
 def _partial(name: str, where: str, *columns: str) -> Index:
     return Index(name, *columns, sqlite_where=text(where), postgresql_where=text(where))
+
+
+def _listed_by(table: str, *columns: str) -> tuple[Index, ...]:
+    return tuple(Index(f"{table}_by_{column}", column, "key") for column in columns)
 
 
 class Base(SQLModel, registry=registry()):
@@ -136,3 +142,73 @@ class Invoices(Base, Document, table=True):
 
 class Formats(Base, Document, table=True):
     """The format in force for each reader that does not take JSON."""
+
+
+class EquityOperators(Base, Document, table=True):
+    """The operators of the equities market."""
+
+
+class Equities(Base, Document, table=True):
+    """Its securities."""
+
+
+class EquityCash(Base, Document, table=True):
+    """Its cash accounts."""
+
+
+class EquityUnpaid(Base, Document, table=True):
+    """The net cash of each batch and operator that leaves a debt or a claim."""
+
+
+class EquityCycles(Base, Document, table=True):
+    """Each cycle that has run."""
+
+
+class EquityOrders(Base, Document, table=True):
+    """Each leg and order of the system operators' files."""
+
+    __table_args__: Any = (
+        *_listed_by("equityorders", "sender", "operator", "id", "trade", "isin"),
+        _partial("unsettled_equityorders", NOT_SETTLED, "status", "key", "operator", "sender"),
+        *Document.__table_args__,
+    )
+
+    sender: str
+    operator: str
+    status: str
+    id: str
+    trade: str | None
+    isin: str | None
+
+
+class EquityNetCash(Base, Document, table=True):
+    """An operator's figures in a batch, as of each day on which they changed."""
+
+    __table_args__: Any = (*_listed_by("equitynetcash", "sender", "operator"), *Document.__table_args__)
+
+    sender: str
+    operator: str
+
+
+class EquityInstructions(Base, Document, table=True):
+    """The last status of each of the operators' own instructions."""
+
+    __table_args__: Any = (
+        *_listed_by("equityinstructions", "operator", "reference", "isin"),
+        _partial("unsettled_equityinstructions", NOT_SETTLED, "status", "key", "operator"),
+        *Document.__table_args__,
+    )
+
+    operator: str
+    status: str
+    reference: str | None
+    isin: str
+
+
+class EquityHoldings(Base, Document, table=True):
+    """Each securities balance that is not zero."""
+
+    __table_args__: Any = (*_listed_by("equityholdings", "operator", "isin"), *Document.__table_args__)
+
+    operator: str
+    isin: str

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from bookentry_client.line import new_message_id
-from bookentry_console.forms import OFFERED, FormError, fields_of, read_command, stated
+from bookentry_console.forms import MARKETS, OFFERED, FormError, fields_of, read_command, stated
 from bookentry_console.guards import Operator, Posted, parts
 from bookentry_console.rendering import label, page
 
@@ -33,10 +33,12 @@ def _step(request: Request, name: str, step: str, form: Mapping[str, str], **val
 
 @router.get("/commands")
 def all_commands(request: Request, _: Operator) -> Response:
-    groups: dict[str, list[tuple[str, str]]] = {}
-    for name, model in OFFERED.items():
-        groups.setdefault(model.__module__.rpartition(".")[2], []).append((name, model.__doc__ or ""))
-    return page(request, "commands", "Commands", groups=groups)
+    markets: dict[str, dict[str, list[tuple[str, str]]]] = {}
+    for market, commands in MARKETS.items():
+        for name, model in commands.items():
+            group = markets.setdefault(market, {}).setdefault(model.__module__.rpartition(".")[2], [])
+            group.append((name, model.__doc__ or ""))
+    return page(request, "commands", "Commands", markets=markets)
 
 
 @router.get("/commands/{command}")

@@ -10,7 +10,6 @@ from pydantic import ValidationError
 
 from bookentry_console.guards import Anyone, parts
 from bookentry_console.rendering import csv_download, page
-from bookentry_contracts.codes import Status
 from bookentry_contracts.looks import LISTINGS, Filters, Listing, Story, Table
 
 router = APIRouter()
@@ -32,7 +31,7 @@ Wanted = Annotated[Filters, Depends(_filters)]
 
 def _parameters(listing: Listing) -> list[dict[str, Any]]:
     schema = Filters.model_json_schema()
-    fields = schema["properties"] | {"status": {"type": "string", "enum": list(Status)}}
+    fields = schema["properties"] | {"status": {"type": "string", "enum": listing.statuses}}
     return [
         {"name": name, "in": "query", "schema": fields[name].get("anyOf", [fields[name]])[0]}
         for name in (*listing.filters, *_PAGING)
@@ -58,7 +57,6 @@ def _add(name: str, listing: Listing) -> None:
             listing=listing,
             table=table,
             filters=filters,
-            statuses=[status for status in Status if status is not Status.MATCHED],
             query=urlencode(kept),
             further=table.next and urlencode(kept | {"after": table.next}),
         )
@@ -70,7 +68,7 @@ def _add(name: str, listing: Listing) -> None:
         header = [column.name for column in first.columns if column.kind != "hidden"]
         rows = ([row[column] for column in header] for table in chain([first], pages) for row in table.rows)
         named = "-".join(str(part) for part in (name, filters.participant, filters.day) if part)
-        return csv_download(named, header, rows)
+        return csv_download(named.replace("/", "-"), header, rows)
 
 
 for _name, _listing in LISTINGS.items():

@@ -20,7 +20,7 @@ _ATHENS = ZoneInfo("Europe/Athens")
 
 @router.get("/api/today", response_model_exclude_none=True)
 def today(request: Request, user: Anyone) -> Today:
-    """The phase, the queue, liquidity and, except for a participant, the day's figures and alerts."""
+    """The state of each market and, except for a participant, the day's figures and alerts."""
     return parts(request).depository.look(user, "today", Today)
 
 

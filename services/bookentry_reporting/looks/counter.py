@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from bookentry_contracts import streams
 from bookentry_contracts.looks import LISTINGS, Filters, Look, Refused, Reply, Story, Table, Today, reply_key
-from bookentry_reporting.looks import day, holdings, instructions, papers, trail
+from bookentry_reporting.looks import day, equities, holdings, instructions, papers, trail
 from bookentry_reporting.looks.paging import RefusedError
 from bookentry_reporting.looks.sources import Sources
 from bookentry_runtime.database import is_outage
@@ -39,6 +39,12 @@ ANSWERERS: Mapping[str, Callable[[Sources, Filters], Table]] = {
     "statements": papers.statements,
     "statement": papers.statement,
     "invoices": papers.invoices,
+    "equities/orders": equities.orders,
+    "equities/cycles": equities.cycles,
+    "equities/net-cash": equities.net_cash,
+    "equities/instructions": equities.instructions,
+    "equities/holdings": equities.holdings,
+    "equities/cash-accounts": equities.cash_accounts,
     "alerts": trail.alerts,
     "audit": trail.audit,
 }
@@ -88,8 +94,11 @@ class Counter:
             return instructions.story(sources, look.instruction, viewer)
         if look.name not in ANSWERERS:
             raise RefusedError("unknown", "there is no such listing")
-        if viewer and not LISTINGS[look.name].for_participants:
+        listing = LISTINGS[look.name]
+        if viewer and not listing.for_participants:
             raise RefusedError("forbidden", "this is not open to participants")
+        if filters.status and filters.status not in listing.statuses:
+            raise RefusedError("invalid", f"status must be one of: {', '.join(listing.statuses) or 'none'}")
         about = filters.participant or viewer
         # A subsidiary has a statement of its own. All else of it is listed with its parent's.
         if about and look.name != "statement":

@@ -11,6 +11,7 @@ from bookentry_contracts.looks import Cause, Filters, Interval, Market, Table, T
 from bookentry_contracts.participants import Participant
 from bookentry_contracts.values import EURO, ZERO
 from bookentry_reporting.balances import balance_key
+from bookentry_reporting.looks import equities_day
 from bookentry_reporting.looks.chains import describe_lack, lacks, own_instruction, takes_part
 from bookentry_reporting.looks.paging import by_place, columns
 from bookentry_reporting.looks.sources import Sources
@@ -107,6 +108,7 @@ def today(sources: Sources, viewer: str | None) -> Today:
         queue=queue(sources, few),
         liquidity=participants(sources, few),
         market=None if viewer else _market(sources, now.date() if now else date.min),
+        equities=equities_day.today(sources, viewer, now),
     )
 
 

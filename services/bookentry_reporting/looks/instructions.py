@@ -56,11 +56,11 @@ def _sifted(filters: Filters) -> Select[Any]:
     query = select(_TABLE)
     if filters.participant:
         query = query.where(_C.owner.concat("") == filters.participant)
-    return query.where(_C.status.concat("") == filters.status.value) if filters.status else query
+    return query.where(_C.status.concat("") == filters.status) if filters.status else query
 
 
 def _browse(filters: Filters) -> tuple[Select[Any], bool]:
-    query, status = _sifted(filters), filters.status
+    query, status = _sifted(filters), Status(filters.status) if filters.status else None
     if status and not status.final:
         return query.where(_C.open), True
     if status and status is not Status.SETTLED:

@@ -14,6 +14,7 @@ from bookentry_contracts.requests import Notify
 from bookentry_reference.directory import Directory
 from bookentry_reporting.answers import Today
 from bookentry_reporting.balances import Balances
+from bookentry_reporting.equities.projection import Projection
 from bookentry_reporting.looks.keeping import Closings, Latest, Shelf, Waiting
 from bookentry_reporting.statements import Activity, Sent
 from bookentry_reporting.tables import Instructions
@@ -35,6 +36,7 @@ class Sources:
     closings: Closings
     statements: Shelf[Sent]
     invoices: Shelf[Invoice]
+    equities: Projection
 
     def close_day(self, due: StatementsDue) -> None:
         """Call before the statements and the tallies forget the day."""

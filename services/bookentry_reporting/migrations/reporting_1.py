@@ -4,6 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from bookentry_runtime.migrations import create_documents
+from bookentry_runtime.tables import KEY
 
 revision = "reporting_1"
 down_revision = None
@@ -84,3 +85,37 @@ def upgrade() -> None:
         "statements",
         "invoices",
     )
+    _equities()
+
+
+def _equities() -> None:
+    create_documents("equityoperators", "equities", "equitycash", "equityunpaid", "equitycycles")
+    for table, columns in {
+        "equityorders": ("sender", "operator", "status", "id", "trade?", "isin?"),
+        "equitynetcash": ("sender", "operator"),
+        "equityinstructions": ("operator", "status", "reference?", "isin"),
+        "equityholdings": ("operator", "isin"),
+    }.items():
+        nullable = {column.rstrip("?"): column.endswith("?") for column in columns}
+        op.create_table(
+            table,
+            sa.Column("key", KEY, primary_key=True),
+            sa.Column("body", sa.String, nullable=False),
+            *(sa.Column(name, sa.String, nullable=optional) for name, optional in nullable.items()),
+            sqlite_with_rowid=False,
+        )
+        for name in nullable:
+            if name != "status":
+                op.create_index(f"{table}_by_{name}", table, [name, "key"])
+    unsettled = sa.text("status <> 'SETTLED'")
+    for table, parties in {
+        "equityorders": ["operator", "sender"],
+        "equityinstructions": ["operator"],
+    }.items():
+        op.create_index(
+            f"unsettled_{table}",
+            table,
+            ["status", "key", *parties],
+            sqlite_where=unsettled,
+            postgresql_where=unsettled,
+        )

@@ -1,0 +1,56 @@
+"""The mirror of every securities balance. Investors are too many to keep in memory, so only changes are."""
+
+from collections import defaultdict
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from bookentry_contracts.equities.events import Moved
+from bookentry_contracts.equities.values import BalanceType
+from bookentry_reporting.equities.cabinet import Cabinet
+from bookentry_reporting.tables import EquityHoldings
+from bookentry_runtime.store import Store, chunks
+
+
+class Place(NamedTuple):
+    account: str
+    operator: str
+    isin: str
+    balance_type: BalanceType
+    settlement_date: date | None
+
+    @property
+    def key(self) -> str:
+        return f"{self.account} {self.operator} {self.isin} {self.balance_type} {self.settlement_date or ''}"
+
+    @classmethod
+    def of(cls, key: str) -> "Place":
+        account, operator, isin, kind, day = key.split(" ")
+        return cls(account, operator, isin, BalanceType(kind), date.fromisoformat(day) if day else None)
+
+
+class Holdings:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._changes: defaultdict[Place, int] = defaultdict(int)
+        #: To be read only.
+        self.quantities = Cabinet(store, EquityHoldings, int)
+        store.on_flush(self._flush)
+
+    def moved(self, event: Moved) -> None:
+        for movement in event.movements:
+            for leg in movement.legs:
+                self._changes[Place(*leg[:5])] += leg.change
+
+    def _flush(self) -> None:
+        store, c = self._store, self.quantities.columns
+        changed = sorted((place.key, place, change) for place, change in self._changes.items() if change)
+        for chunk in chunks(changed):
+            before = dict(
+                store.read(select(c.key, c.body).where(c.key.in_([each[0] for each in chunk]))).all()
+            )
+            now = [(key, place, int(before.get(key, 0)) + change) for key, place, change in chunk]
+            store.delete(EquityHoldings, [(key,) for key, _, quantity in now if not quantity])
+            store.replace(EquityHoldings, [(key, str(n), at.operator, at.isin) for key, at, n in now if n])
+        self._changes.clear()

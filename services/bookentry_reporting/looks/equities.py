@@ -1,0 +1,241 @@
+"""The listings of the equities market.
+
+An operator sees its own accounts, orders and instructions; a system operator also the orders and net cash of
+its files, which name no account; a bank also its sub-accounts. Of an investor there is only the account's
+number: an instruction's comments, where a name might be written, are left out.
+"""
+
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from typing import TypeVar
+
+from sqlalchemy import and_, or_, text
+
+from bookentry_contracts.equities.events import CycleRan
+from bookentry_contracts.equities.notices import CashBalance, EquityStatus, NetCashNotice
+from bookentry_contracts.looks import Filters, Table
+from bookentry_contracts.values import EURO, ZERO
+from bookentry_reporting.equities.cabinet import Cabinet, Condition, latest_first, unindexed
+from bookentry_reporting.equities.holdings import Place
+from bookentry_reporting.equities.projection import Order, instruction_key
+from bookentry_reporting.looks.paging import Columns, RefusedError, by_key, by_place, columns
+from bookentry_reporting.looks.sources import Sources
+from bookentry_reporting.tables import NOT_SETTLED
+
+V = TypeVar("V")
+
+_CYCLES = columns(
+    "at time",
+    "cycle",
+    "deliveries quantity",
+    "value_in_euro amount",
+    "other_currencies",
+    "orders_left quantity",
+    "instructions_left quantity",
+)
+_ORDERS = columns(
+    "due",
+    "sender",
+    "file",
+    "id",
+    "trade text /equities/orders?q={trade}",
+    "kind",
+    "operator",
+    "side",
+    "isin hidden",
+    "security text /equities/orders?q={isin}",
+    "quantity quantity",
+    "analysed quantity",
+    "settled quantity",
+    "value amount",
+    "settled_value amount",
+    "currency",
+    "status status",
+)
+_NET_CASH = columns(
+    "day",
+    "cycle",
+    "sender",
+    "batch",
+    "operator",
+    "currency",
+    *(
+        f"{name} amount"
+        for name in ("limit", "sales", "blocked", "bought", "sold", "collected", "paid", "debt", "claim")
+    ),
+)
+_INSTRUCTIONS = columns(
+    "id count",
+    "operator",
+    "reference",
+    "direction",
+    "counterparty",
+    "account",
+    "isin",
+    "quantity quantity",
+    "method",
+    "amount amount",
+    "currency",
+    "due",
+    "status status",
+    "why prose",
+)
+_HOLDINGS = columns(
+    "account text /equities/holdings?q={account}",
+    "operator",
+    "isin text /equities/holdings?q={isin}",
+    "security",
+    "type",
+    "balance",
+    "part",
+    "due",
+    "quantity quantity",
+)
+_CASH = columns(
+    "operator",
+    "name",
+    "account",
+    "iban",
+    "bank",
+    "type",
+    "state status",
+    "currency",
+    "available amount",
+    "blocked amount",
+)
+_FLAGS = {
+    "on_hold": "on hold",
+    "counterparty_on_hold": "the counterparty holds",
+    "cancellation_pending": "cancellation asked for",
+    "recycled": "recycled",
+    "sent": "with the provider",
+}
+_MOST_DIGITS = 15
+
+
+def _after(filters: Filters) -> str | None:
+    if not filters.after:
+        return None
+    try:
+        key = urlsafe_b64decode(filters.after + "==").decode("ascii")
+    except ValueError:
+        key = ""
+    if not (key and key.isprintable()):
+        raise RefusedError("invalid", "after is not the `next` of an earlier page")
+    return key
+
+
+def _table(
+    heading: Columns,
+    cabinet: Cabinet[V],
+    filters: Filters,
+    values: Callable[[str, V], Iterable[object]],
+    *,
+    parties: Sequence[str] = (),
+    found_by: Sequence[Condition] = (),
+    prefix: str = "",
+) -> Table:
+    """`parties` are the columns that may name the participant. The narrowest filter chooses the index."""
+    c, sieve = cabinet.columns, []
+    if filters.status:
+        if found_by or filters.status == "SETTLED":
+            sieve.append(unindexed(c.status) == filters.status)
+        else:
+            found_by = [and_(text(NOT_SETTLED), c.status == filters.status)]
+    if filters.participant and found_by:
+        sieve.append(or_(*(unindexed(c[party]) == filters.participant for party in parties)))
+    elif filters.participant:
+        found_by = [c[party] == filters.participant for party in parties]
+    found = cabinet.page(
+        filters.limit + 1, after=_after(filters), prefix=prefix, any_of=found_by, sieve=sieve
+    )
+    return by_key(
+        heading,
+        found,
+        filters,
+        lambda each: values(*each),
+        lambda each: urlsafe_b64encode(each[0].encode()).decode().rstrip("="),
+    )
+
+
+def _day(filters: Filters) -> str:
+    return latest_first(filters.day) if filters.day else ""
+
+
+def cycles(sources: Sources, filters: Filters) -> Table:
+    def values(_: str, ran: CycleRan) -> tuple[object, ...]:
+        others = ", ".join(
+            f"{code} {value:,.2f}" for code, value in sorted(ran.values.items()) if code != EURO
+        )
+        settled = ran.deliveries, ran.values.get(EURO, ZERO), others or None
+        return ran.at, ran.cycle, *settled, ran.open_orders, ran.open_instructions
+
+    whole = Filters(after=filters.after, limit=filters.limit)
+    return _table(_CYCLES, sources.equities.cycles, whole, values, prefix=_day(filters))
+
+
+def orders(sources: Sources, filters: Filters) -> Table:
+    def values(_: str, order: Order) -> tuple[object, ...]:
+        o, equity = order.line, sources.equities.equities.get(order.line.isin or "")
+        named = o.settlement_date, o.sender, o.file_id, o.id, o.trade_id, o.kind, o.operator, o.side
+        figures = o.quantity, o.notified, o.settled, o.value, o.settled_value, o.currency
+        return *named, o.isin, equity.ticker if equity else o.isin, *figures, o.status
+
+    cabinet = sources.equities.orders
+    found_by = [cabinet.columns[name] == filters.q for name in ("id", "trade", "isin") if filters.q]
+    parties = ("operator", "sender")
+    return _table(_ORDERS, cabinet, filters, values, parties=parties, found_by=found_by, prefix=_day(filters))
+
+
+def net_cash(sources: Sources, filters: Filters) -> Table:
+    def values(_: str, n: NetCashNotice) -> tuple[object, ...]:
+        named = n.at.date(), n.cycle, n.sender, n.batch, n.operator, n.currency
+        limits = n.settlement_limit, n.notified_sales, n.blocked
+        return *named, *limits, n.bought, n.sold, n.collected, n.paid, n.debt, n.claim
+
+    cabinet, parties = sources.equities.net_cash, ("operator", "sender")
+    return _table(_NET_CASH, cabinet, filters, values, parties=parties, prefix=_day(filters))
+
+
+def instructions(sources: Sources, filters: Filters) -> Table:
+    def values(_: str, status: EquityStatus) -> tuple[object, ...]:
+        t = status.terms.get
+        flags = [words for flag, words in _FLAGS.items() if getattr(status, flag)]
+        why = status.reason + (f" ({', '.join(flags)})" if flags else "")
+        named = map(t, ("operator", "operator_reference", "direction", "counterparty", "securities_account"))
+        amount = Decimal(t("amount", ZERO)) if status.settled_amount is None else status.settled_amount
+        terms = t("isin"), t("quantity"), t("method"), amount, t("currency"), t("settlement_date")
+        return status.instruction, *named, *terms, status.status, why
+
+    cabinet, q = sources.equities.instructions, filters.q or ""
+    found_by = [cabinet.columns[name] == q for name in ("reference", "isin") if q]
+    if q.isascii() and q.isdigit() and len(q) <= _MOST_DIGITS:
+        found_by.append(cabinet.columns.key == instruction_key(int(q)))
+    return _table(_INSTRUCTIONS, cabinet, filters, values, parties=("operator",), found_by=found_by)
+
+
+def holdings(sources: Sources, filters: Filters) -> Table:
+    def values(key: str, quantity: int) -> tuple[object, ...]:
+        at = Place.of(key)
+        kind, equity = at.balance_type, sources.equities.equities.get(at.isin)
+        balance = kind.value, kind.name.lower().replace("_", " ").replace("ccp", "CCP")
+        part = "memo" if kind.memo else "holding"
+        return *at[:3], equity and equity.name, *balance, part, at.settlement_date, quantity
+
+    cabinet, q = sources.equities.holdings.quantities, filters.q or ""
+    prefix = f"{q.zfill(10)} " if q.isdigit() else ""
+    found_by = [cabinet.columns.isin == q] if q and not prefix else []
+    return _table(
+        _HOLDINGS, cabinet, filters, values, parties=("operator",), found_by=found_by, prefix=prefix
+    )
+
+
+def cash_accounts(sources: Sources, filters: Filters) -> Table:
+    def values(a: CashBalance) -> tuple[object, ...]:
+        named = a.operator, sources.name(a.operator), a.name, a.iban, a.bank, a.account_type
+        return *named, a.state, a.currency, a.available, a.blocked
+
+    own = [a for a in sources.equities.cash.values() if filters.participant in (None, a.operator, a.bank)]
+    own.sort(key=lambda a: (a.operator, a.state != "active", a.currency, a.name, a.iban or ""))
+    return by_place(_CASH, own, filters, values)
