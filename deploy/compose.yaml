@@ -37,6 +37,8 @@ services:
   settlement: {<<: *writer, command: [serve, settlement]}
   corporate-actions: {<<: *writer, command: [serve, corporate_actions]}
   fees: {<<: *writer, command: [serve, fees]}
+  equities: {<<: *writer, command: [serve, equities]}
+  registry: {<<: *writer, command: [serve, registry]}
   reporting: {<<: *writer, command: [serve, reporting]}
 
   console:

@@ -92,6 +92,23 @@ DASHBOARDS: dict[str, tuple[str, Sequence[Panel], Sequence[Panel]]] = {
             _level("Value of unpaid debts", "debt_euros", "kind", _EUROS),
         ],
     ),
+    "equities": (
+        "Equities",
+        [
+            Panel("Cycles, 12 h", "round(sum(increase(bookentry_equities_cycles_total[12h])))"),
+            Panel("Deliveries, 12 h", "round(sum(increase(bookentry_equities_deliveries_total[12h])))"),
+            Panel("Open orders", "sum(max by (kind) (bookentry_equities_open_orders))"),
+            Panel("Failing orders", "max(bookentry_equities_failing_orders)", red_from=1),
+        ],
+        [
+            _level("Open orders by kind", "equities_open_orders", "kind"),
+            Panel("Deliveries, in 5 minutes", "sum(increase(bookentry_equities_deliveries_total[5m]))"),
+            _level("Live instructions", "equities_instructions", "status"),
+            _level("Net cash unpaid", "equities_net_cash_unsettled", "side, currency"),
+            _rise("Commands", "equities_commands_total", "result"),
+            _level("Lag", 'lag_messages{service=~"equities|registry"}', "service, stream"),
+        ],
+    ),
     "service-health": (
         "Service health",
         [

@@ -182,3 +182,33 @@ tests:
             exp_annotations:
               summary: "A participant's stream is full"
               runbook: docs/runbook.md#bookentrybacklogfull
+  - name: BookentryEquityOrdersFailing
+    interval: 1m
+    input_series:
+      - series: 'bookentry_equities_failing_orders'
+        values: 0x9 4x30
+    alert_rule_test:
+      - {alertname: BookentryEquityOrdersFailing, eval_time: 24m, exp_alerts: []}
+      - alertname: BookentryEquityOrdersFailing
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "Clearing orders are open past their settlement date"
+              runbook: docs/runbook.md#bookentryequityordersfailing
+  - name: BookentryNetCashUnpaid
+    interval: 1m
+    input_series:
+      - series: 'bookentry_equities_net_cash_unsettled{side="debt",currency="EUR"}'
+        values: 0x9 600x200
+      - series: 'bookentry_equities_net_cash_unsettled{side="claim",currency="EUR"}'
+        values: 0x9 600x150 0x50
+    alert_rule_test:
+      - {alertname: BookentryNetCashUnpaid, eval_time: 189m, exp_alerts: []}
+      - alertname: BookentryNetCashUnpaid
+        eval_time: 190m
+        exp_alerts:
+          - exp_labels: {severity: "warning", side: "debt", currency: "EUR"}
+            exp_annotations:
+              summary: "A net cash debt in EUR has outlasted a cycle"
+              runbook: docs/runbook.md#bookentrynetcashunpaid

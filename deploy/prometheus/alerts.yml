@@ -89,3 +89,18 @@ groups:
         annotations:
           summary: "A participant's stream is full"
           runbook: docs/runbook.md#bookentrybacklogfull
+      - alert: BookentryEquityOrdersFailing
+        expr: max(bookentry_equities_failing_orders) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Clearing orders are open past their settlement date"
+          runbook: docs/runbook.md#bookentryequityordersfailing
+      # The longest gap between two cash cycles of a day is two and a half hours.
+      - alert: BookentryNetCashUnpaid
+        expr: max by (side, currency) (bookentry_equities_net_cash_unsettled) > 0
+        for: 3h
+        labels: {severity: warning}
+        annotations:
+          summary: "A net cash {{ $labels.side }} in {{ $labels.currency }} has outlasted a cycle"
+          runbook: docs/runbook.md#bookentrynetcashunpaid

@@ -21,5 +21,9 @@ scrape_configs:
         labels: {service: corporate_actions}
       - targets: ["fees:9100"]
         labels: {service: fees}
+      - targets: ["equities:9100"]
+        labels: {service: equities}
+      - targets: ["registry:9100"]
+        labels: {service: registry}
       - targets: ["reporting:9100"]
         labels: {service: reporting}

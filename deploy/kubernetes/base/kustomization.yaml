@@ -9,6 +9,8 @@ resources:
   - writers/settlement
   - writers/corporate-actions
   - writers/fees
+  - writers/equities
+  - writers/registry
   - writers/reporting
   - console.yaml
   - backup.yaml
