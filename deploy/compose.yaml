@@ -49,6 +49,7 @@ services:
       <<: *environment
       BOOKENTRY_CONSOLE_HOST: 0.0.0.0
       BOOKENTRY_CONSOLE_PORT: "8080"
+      BOOKENTRY_CONSOLE_METRICS_PORT: "9100"
       BOOKENTRY_CONSOLE_PASSWORD: ${CONSOLE_PASSWORD:?}
     ports: ["127.0.0.1:8080:8080"]
     healthcheck:

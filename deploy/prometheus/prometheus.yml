@@ -27,3 +27,5 @@ scrape_configs:
         labels: {service: registry}
       - targets: ["reporting:9100"]
         labels: {service: reporting}
+      - targets: ["console:9100"]
+        labels: {service: console}

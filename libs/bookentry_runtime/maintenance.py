@@ -17,7 +17,7 @@ from bookentry_runtime.migrations import migrate
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import table_of
-from bookentry_runtime.tables import Positions, Writer
+from bookentry_runtime.tables import Writer
 
 _ROWS_PER_PAGE = 2000
 _REVISIONS = "alembic_version"
@@ -54,10 +54,10 @@ def back_up(kind: type[Service], settings: Settings, folder: str) -> None:
 def check_empty(kind: type[Service], settings: Settings) -> None:
     if settings.database_url or sqlite_path(settings, kind.name).exists():
         with open_engine(settings, kind.name).connect() as connection:
-            positions = table_of(Positions)
+            table = table_of(kind.in_use_if_filled)
             if (
-                inspect(connection).has_table(positions.name)
-                and connection.execute(select(positions).limit(1)).first()
+                inspect(connection).has_table(table.name)
+                and connection.execute(select(table).limit(1)).first()
             ):
                 raise MaintenanceError(
                     f"there is a {kind.name} store in use here; restore into an empty place"

@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args
 
+from sqlmodel import SQLModel
+
 from bookentry_contracts import streams
 from bookentry_contracts.events import Event
 from bookentry_contracts.requests import Checkpoint, Reached
@@ -13,7 +15,7 @@ from bookentry_runtime.meter import Meter
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store
-from bookentry_runtime.tables import Reference
+from bookentry_runtime.tables import Positions, Reference
 from bookentry_runtime.wire import write_event
 
 if TYPE_CHECKING:
@@ -29,6 +31,8 @@ class Service:
     name: ClassVar[str]
     settings_type: ClassVar[type[Settings]] = Settings
     revisions: ClassVar[Path]
+    #: A table that has a row once the store has been used.
+    in_use_if_filled: ClassVar[type[SQLModel]] = Positions
     #: Other services' streams that it reads. They are numbered, and nothing on them is ever lost.
     feeds: tuple[str, ...] = ()
     #: The stream that its own events go to.

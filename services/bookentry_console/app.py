@@ -18,6 +18,7 @@ from starlette.exceptions import HTTPException
 from bookentry_console.depository import Depository
 from bookentry_console.guards import Parts, is_api
 from bookentry_console.logins import Logins
+from bookentry_console.metrics import measure
 from bookentry_console.rendering import page
 from bookentry_console.routes import ROUTERS
 from bookentry_console.settings import ConsoleSettings
@@ -44,6 +45,7 @@ def build(settings: ConsoleSettings, engine: Engine) -> FastAPI:
     for kind in (HTTPException, RequestValidationError, RedisError, OperationalError):
         app.add_exception_handler(kind, _explain)
     app.middleware("http")(_add_headers)
+    app.middleware("http")(measure)
     return app
 
 

@@ -3,6 +3,7 @@
 import sys
 
 import uvicorn
+from prometheus_client import start_http_server
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 
@@ -39,6 +40,11 @@ def main(*, reset_operator: bool) -> int:
     except (UnknownFormatError, DBAPIError) as error:
         return _fail(f"console: {getattr(error, 'orig', error)}")
     if not reset_operator:
+        if port := settings.console_metrics_port:
+            try:
+                start_http_server(port, settings.console_host)
+            except OSError as error:
+                return _fail(f"BOOKENTRY_CONSOLE_METRICS_PORT: cannot listen on port {port}: {error}")
         uvicorn.run(
             build(settings, engine),
             host=settings.console_host,

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field, SecretStr
 
+from bookentry_console.tables import Users
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
 
@@ -14,6 +15,7 @@ SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 200
 class ConsoleSettings(Settings):
     console_host: str = "127.0.0.1"
     console_port: int = Field(default=8080, ge=1, le=65535)
+    console_metrics_port: int | None = Field(default=None, ge=1, le=65535)
     #: Creates the user `operator`, if there is none.
     console_password: SecretStr | None = Field(
         default=None, min_length=SHORTEST_PASSWORD, max_length=LONGEST_PASSWORD
@@ -29,3 +31,4 @@ class Console(Service):
     name = "console"
     settings_type = ConsoleSettings
     revisions = Path(__file__).parent / "migrations"
+    in_use_if_filled = Users

@@ -16,6 +16,7 @@ from bookentry_formats.tables import write_csv
 from bookentry_reference.directory import Directory, StoredChange
 from bookentry_reporting import tables
 from bookentry_reporting.balances import as_entry, balance_key
+from bookentry_reporting.equities.summary import summarise
 from bookentry_reporting.overview.gather import gather
 from bookentry_reporting.overview.page import render
 from bookentry_reporting.post import RECORD_PREFIX
@@ -45,7 +46,8 @@ def export(connection: Connection, folder: str, title: str) -> int:
     write_csv(out / "alerts.csv", ["at", "rule", "reason"], (row[1:] for row in alerts))
     for code in directory.participants:
         _notices(connection, code, out)
-    (out / "report.html").write_text(render(gather(connection, directory, cash, title)), encoding="utf-8")
+    report = render(gather(connection, directory, cash, title), summarise(connection))
+    (out / "report.html").write_text(report, encoding="utf-8")
     return 0
 
 

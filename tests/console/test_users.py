@@ -6,7 +6,7 @@ from bookentry_console.logins import Logins
 from bookentry_console.settings import Console, ConsoleSettings
 from bookentry_console.users import UserError, Users
 from bookentry_runtime.database import open_engine
-from bookentry_runtime.maintenance import TASKS
+from bookentry_runtime.maintenance import TASKS, MaintenanceError
 
 FIRST, SECOND = "the first password", "the second password"
 
@@ -15,6 +15,7 @@ def test_users_survive_a_backup_and_only_a_reset_replaces_the_operators_password
     settings = ConsoleSettings(data=tmp_path / "first", database_url=database_url)
     TASKS["migrate"](Console, settings)
     users, logins = Users(engine := open_engine(settings, Console.name)), Logins(engine)
+    TASKS["check-empty"](Console, settings)
     for password in (FIRST, SECOND):
         users.seat_operator(password, reset=False)
     with pytest.raises(UserError, match="already"):
@@ -24,6 +25,8 @@ def test_users_survive_a_backup_and_only_a_reset_replaces_the_operators_password
     (tmp_path / "copy").mkdir()
     TASKS["backup"](Console, settings, tmp_path / "copy")
 
+    with pytest.raises(MaintenanceError, match="in use"):
+        TASKS["restore"](Console, settings, tmp_path / "copy")
     users.seat_operator(SECOND, reset=True)
     assert logins.user(session) is None
     assert logins.check("operator", SECOND, "here")

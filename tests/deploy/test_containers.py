@@ -45,7 +45,8 @@ class Pod:
                 case _:
                     variables[variable["name"]] = variable["value"]
         local = {"0.0.0.0": HOST} | {
-            str(p["containerPort"]): str(self.port) for p in self.container.get("ports", ())
+            str(p["containerPort"]): str(self.port if p["name"] == "http" else free_port())
+            for p in self.container.get("ports", ())
         }
         environment = {key: local.get(value, value) for key, value in variables.items()}
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"

@@ -44,8 +44,10 @@ spec:
               valueFrom: {secretKeyRef: {name: bookentry, key: CONSOLE_PASSWORD}}
             - {name: BOOKENTRY_CONSOLE_HOST, value: 0.0.0.0}
             - {name: BOOKENTRY_CONSOLE_PORT, value: "8080"}
+            - {name: BOOKENTRY_CONSOLE_METRICS_PORT, value: "9100"}
           ports:
             - {name: http, containerPort: 8080}
+            - {name: metrics, containerPort: 9100}
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2

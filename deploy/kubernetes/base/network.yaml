@@ -15,7 +15,8 @@ metadata:
   name: metrics
 spec:
   podSelector:
-    matchLabels: {app.kubernetes.io/component: writer}
+    matchExpressions:
+      - {key: app.kubernetes.io/component, operator: In, values: [writer, console]}
   policyTypes: [Ingress]
   ingress:
     - from:

@@ -5,6 +5,7 @@ Names and reasons are participants' own text. The template escapes everything ex
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from bookentry_reporting.equities.summary import EquitiesSummary
 from bookentry_reporting.overview import charts, summaries, timeline, wording
 from bookentry_reporting.overview.figures import Overview
 
@@ -25,7 +26,9 @@ _TEMPLATES.filters.update(
 )
 
 
-def render(overview: Overview) -> str:
+def render(overview: Overview, equities: EquitiesSummary | None = None) -> str:
+    """A run of the equities market alone says nothing of bonds."""
+    bonds = not equities or bool(overview.statuses or overview.intervals)
     days = sorted(overview.days, key=lambda day: day.day)
     intervals = timeline.by_day(overview.intervals)
     queues = {day: summaries.deepest_queue(own) for day, own in intervals.items()}
@@ -39,7 +42,9 @@ def render(overview: Overview) -> str:
 
     return _TEMPLATES.get_template("overview.html").render(
         title=overview.title,
-        days=days,
+        bonds=bonds,
+        equities=equities,
+        dates=sorted({*(day.day for day in days if bonds), *(equities.days if equities else ())}),
         quiet_days=len(days) - len(active),
         totals=summaries.totals(days),
         peak=summaries.deepest_queue(overview.intervals),
