@@ -26,7 +26,7 @@ class Ledger:
     ) -> None:
         self.balances = balances
         self._contra_accounts = contra_accounts
-        self._head = head
+        self.head = head
         self._record = record
         self._by_bucket: dict[str, set[Position]] = {}
         for position in balances:
@@ -62,10 +62,10 @@ class Ledger:
                 self.balances.pop(position, None)
             if position.bucket:
                 self._index(position)
-        batch = self._head.number + 1
+        batch = self.head.number + 1
         for reference, moves in postings:
             if moves:
-                self._record(journal.append(self._head, batch, at, reference, moves))
+                self._record(journal.append(self.head, batch, at, reference, moves))
         return effects
 
     def _index(self, position: Position) -> None:

@@ -6,18 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import select
-
 from bookentry_contracts import events, requests, streams
 from bookentry_contracts.agreements import Contract
-from bookentry_ledger.journal import Head
-from bookentry_ledger.ledger import Ledger
-from bookentry_ledger.moves import Position
-from bookentry_runtime.kept import Tracked, documents, single
+from bookentry_runtime.kept import documents, single
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
 from bookentry_runtime.settings import Settings
-from bookentry_runtime.store import Store, table_of
+from bookentry_runtime.store import Store
 from bookentry_settlement import (
     booking,
     cancellations,
@@ -29,13 +24,13 @@ from bookentry_settlement import (
     tables,
     timetable,
 )
-from bookentry_settlement.accounts import CONTRA_ACCOUNTS
 from bookentry_settlement.auction.state import Auctions
 from bookentry_settlement.book import BondLine, Book, Day
 from bookentry_settlement.contract_register import ContractRegister
 from bookentry_settlement.engine import Engine
 from bookentry_settlement.live import Live
 from bookentry_settlement.metrics import SettlementMeter
+from bookentry_settlement.records import LEDGER
 
 _RULES: dict[type[events.Event], Callable[[Engine, Any], None]] = {
     events.Matched: booking.book_match,
@@ -53,13 +48,6 @@ _RULES: dict[type[events.Event], Callable[[Engine, Any], None]] = {
 }
 
 
-def _open_ledger(store: Store) -> Ledger:
-    rows = store.read(select(table_of(tables.Balances)))
-    balances = Tracked((Position(row.account, row.asset, row.bucket), Decimal(row.quantity)) for row in rows)
-    balances.keep_in(store, tables.Balances, lambda position, quantity: (*position, str(quantity)), tuple)
-    return Ledger(balances, CONTRA_ACCOUNTS, single(store, "journal", Head), store.appender(tables.Journal))
-
-
 class Settlement(Service):
     name = "settlement"
     revisions = Path(__file__).parent / "migrations"
@@ -71,7 +59,7 @@ class Settlement(Service):
         super().__init__(store, outbox, settings)
         live = documents(store, tables.Transactions, str, Live)
         self.book = Book(
-            ledger=_open_ledger(store),
+            ledger=LEDGER.open(store),
             directory=self.directory,
             day=single(store, "day", Day),
             live=live,

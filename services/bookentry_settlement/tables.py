@@ -1,11 +1,9 @@
-"""Settlement's store. Quantities are decimal text, which both databases keep exactly."""
+"""Settlement's store."""
 
-from datetime import datetime
-
-from sqlalchemy import BigInteger, DateTime
 from sqlalchemy.orm import registry
-from sqlmodel import Field, SQLModel
+from sqlmodel import SQLModel
 
+from bookentry_runtime.books import BalanceRow, JournalRow
 from bookentry_runtime.tables import Document
 
 
@@ -13,24 +11,12 @@ class Base(SQLModel, registry=registry()):
     pass
 
 
-class Balances(Base, table=True):
-    """Every balance that is not zero."""
-
-    account: str = Field(primary_key=True)
-    asset: str = Field(primary_key=True)
-    bucket: str = Field(primary_key=True)
-    quantity: str
+class Balances(Base, BalanceRow, table=True):
+    pass
 
 
-class Journal(Base, table=True):
-    """Columns as in `bookentry_ledger.journal.Entry`. Rows are only ever added."""
-
-    number: int = Field(primary_key=True, sa_type=BigInteger, sa_column_kwargs={"autoincrement": False})
-    batch: int = Field(sa_type=BigInteger)
-    at: datetime = Field(sa_type=DateTime)
-    reference: str
-    moves: str
-    hash: str
+class Journal(Base, JournalRow, table=True):
+    pass
 
 
 class Transactions(Base, Document, table=True):

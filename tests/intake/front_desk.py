@@ -9,6 +9,8 @@ from bookentry_contracts.reference import Parameters
 from bookentry_intake.administration.office import Office
 from bookentry_intake.clock import Clock, Reading
 from bookentry_intake.desk import Counter, Desk
+from bookentry_intake.market_desk import MarketDesk
+from bookentry_intake.ticker import Ticker, Ticks
 from bookentry_intake.translator import Translator
 from bookentry_reference.directory import Directory
 from tests.support.depository import BOND, DAY, ISSUER, A, B, account, as_json
@@ -38,9 +40,9 @@ class FrontDesk:
         self.clock = Clock(Reading.first(date.fromisoformat(day)), {}, directory, emit)
         office = Office(directory, self.clock, manual, {}, {}, emit)
         office.change(events.ParametersChanged(at=self.clock.now, parameters=Parameters(**rules)))
-        self._desk = Desk(
-            office, Translator(None, directory, self.clock, office.used, {}, {}), Counter(), {}, emit
-        )
+        markets = MarketDesk(office, Ticker(Ticks(), directory, emit), emit)
+        translator = Translator(None, directory, self.clock, office.used, {}, {})
+        self._desk = Desk(office, translator, markets, Counter(), {}, emit)
         for code, role in {
             A: None,
             B: None,

@@ -1,6 +1,6 @@
 """What the equities market writes to a notices stream. A reader never sees another operator's accounts."""
 
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -125,6 +125,15 @@ class BankNotice(BaseNotice):
     reason: str
 
 
+class TimetableNotice(BaseNotice):
+    """To every operator: a day's cycles, after one was added or delayed (E-GEN-02)."""
+
+    type: Literal["equities_timetable"] = "equities_timetable"
+    day: date
+    #: The first is Stage A.
+    cycles: tuple[time, ...]
+
+
 class FileFault(Outbound):
     #: From 1, through all the parts. Absent for the header.
     record: int | None = None
@@ -180,6 +189,7 @@ EquitiesNotice = (
     | NetCashNotice
     | CashNotice
     | BankNotice
+    | TimetableNotice
     | FileRefused
     | ProviderOrder
     | EquityBalancesAnswer

@@ -52,3 +52,23 @@ def create_documents(*names: str) -> None:
             sa.Column("body", sa.String, nullable=False),
             sqlite_with_rowid=False,
         )
+
+
+def create_ledger() -> None:
+    """For revisions: the tables of a `StoredLedger`."""
+    op.create_table(
+        "balances",
+        sa.Column("account", sa.String, primary_key=True),
+        sa.Column("asset", sa.String, primary_key=True),
+        sa.Column("bucket", sa.String, primary_key=True),
+        sa.Column("quantity", sa.String, nullable=False),
+    )
+    op.create_table(
+        "journal",
+        sa.Column("number", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("batch", sa.BigInteger, nullable=False),
+        sa.Column("at", sa.DateTime, nullable=False),
+        sa.Column("reference", sa.String, nullable=False),
+        sa.Column("moves", sa.String, nullable=False),
+        sa.Column("hash", sa.String, nullable=False),
+    )

@@ -1,0 +1,111 @@
+"""All that the market's rules work on, and how they speak."""
+
+from collections.abc import Callable, Iterator, MutableMapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from typing import Any
+
+from bookentry_contracts.equities.commands.cash import ConfirmCashAccount, RegisterCashAccount
+from bookentry_contracts.equities.commands.clearing import ClearingFile
+from bookentry_contracts.equities.notices import EquitiesNotice
+from bookentry_contracts.events import Alerted, Event
+from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.requests import Notify
+from bookentry_contracts.values import EURO
+from bookentry_equities.cash.agent import Bank, CashAgent
+from bookentry_equities.clearing.orders import Batch, Orders
+from bookentry_equities.instructions.instruction import Instruction
+from bookentry_equities.instructions.pool import Pool
+from bookentry_equities.market import Market
+from bookentry_equities.register import Draft, Register
+from bookentry_runtime.history import History
+from bookentry_runtime.kept import Archive
+
+#: Why a command was refused, or what was done.
+Outcome = Refusal | str
+Report = RegisterCashAccount | ConfirmCashAccount
+
+
+@dataclass
+class Day:
+    now: datetime = datetime.min
+    #: Every step of the timetable up to this time has been taken.
+    stepped_until: datetime | None = None
+    #: The days whose cycles are not the usual ones.
+    cycles: dict[date, list[time]] = field(default_factory=dict)
+    last_cycle_on: date | None = None
+    closed_on: date | None = None
+    agents_down: list[str] = field(default_factory=list)
+    #: The counter behind `Instruction.turn` and `BaseOrder.place`.
+    turns: int = 0
+    #: In lockstep: whether the registry has the floor.
+    awaiting_registry: bool = False
+
+
+@dataclass
+class Book:
+    market: Market
+    register: Register
+    agent: CashAgent
+    day: Day
+    emit: Callable[[Event], None]
+    banks: MutableMapping[str, Bank]
+    #: Reports of cash accounts that wait for the other party's.
+    reports: MutableMapping[str, Report]
+    #: The parts of files that are not complete, by sender, file and part.
+    parts: MutableMapping[str, ClearingFile]
+    #: When each file was taken, by sender and id; and the systems that have had each `trade_key`.
+    files: History[datetime]
+    trades: Archive[list[str]]
+    orders: Orders
+    batches: MutableMapping[str, Batch]
+    live: MutableMapping[int, Instruction]
+    ended: History[Instruction]
+    #: Instruction ids by operator and reference.
+    references: History[int]
+    pool: Pool
+
+    @property
+    def now(self) -> datetime:
+        return self.day.now
+
+    @property
+    def today(self) -> date:
+        return self.day.now.date()
+
+    def next_turn(self) -> int:
+        self.day.turns += 1
+        return self.day.turns
+
+    def within(self, opens: time, closes: time) -> bool:
+        in_hours = opens <= self.now.time() <= closes and self.day.closed_on != self.today
+        return in_hours and self.market.calendar.is_open(self.today)
+
+    def cash_agent_is_open(self, currency: str) -> bool:
+        times, agent = self.market.rules.timetable, "euro" if currency == EURO else "other"
+        return agent not in self.day.agents_down and self.within(times.cash_agent_opens, times.close)
+
+    @contextmanager
+    def posting(self) -> Iterator[Draft]:
+        draft = self.register.draft()
+        yield draft
+        self.register.post(self.now, draft)
+
+    def tell(self, reader: str, notice: EquitiesNotice) -> None:
+        self.emit(Notify(at=self.now, reader=reader, notice=notice))
+
+    def alert(self, rule: str, reason: str) -> None:
+        self.emit(Alerted(at=self.now, rule=rule, reason=reason))
+
+    def update(self, instruction: Instruction, rule: str | None, reason: str, **changes: Any) -> None:
+        """Change an instruction, keep it, and tell its operator (E-OTC-15)."""
+        for name, value in changes.items():
+            setattr(instruction, name, value)
+        instruction.updated_at, instruction.rule, instruction.reason = self.now, rule, reason
+        if instruction.live:
+            self.live[instruction.id] = instruction
+        else:
+            self.live.pop(instruction.id, None)
+            self.ended[str(instruction.id)] = instruction
+        self.tell(instruction.terms.operator, instruction.notice())

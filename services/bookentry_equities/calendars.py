@@ -1,0 +1,44 @@
+"""Business days: Monday to Friday, less holidays (E-TIM-02, E-PRV-01)."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+from bookentry_contracts.equities.reference import ForeignMarket
+from bookentry_reference.calendars import ONE_DAY
+
+_SATURDAY = 5
+
+
+@cache
+def _exchange_holidays(year: int) -> frozenset[date]:
+    import holidays  # slow to load, and an idle market never asks
+
+    return frozenset(holidays.financial_holidays("XATH", years=year))
+
+
+@dataclass(frozen=True)
+class Calendar:
+    holidays: Collection[date] = ()
+    exchange_holidays: bool = False
+
+    @classmethod
+    def abroad(cls, market: ForeignMarket) -> "Calendar":
+        return cls([date.fromisoformat(day) for day in (market.holidays or "").split()])
+
+    def is_open(self, day: date) -> bool:
+        if day.weekday() >= _SATURDAY or day in self.holidays:
+            return False
+        return not (self.exchange_holidays and day in _exchange_holidays(day.year))
+
+    def add(self, day: date, business_days: int) -> date:
+        step = ONE_DAY if business_days > 0 else -ONE_DAY
+        for _ in range(abs(business_days)):
+            day += step
+            while not self.is_open(day):
+                day += step
+        return day
+
+    def ends_month(self, day: date) -> bool:
+        return self.add(day, 1).month != day.month

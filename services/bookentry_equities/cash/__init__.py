@@ -1,0 +1,1 @@
+"""Cash accounts at the cash agents, and the settlement banks that keep them."""

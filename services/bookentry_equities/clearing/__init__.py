@@ -1,0 +1,1 @@
+"""Settlement on the files of system operators (E-CCP, E-DER)."""

@@ -1,0 +1,45 @@
+"""Trades that settle gross and whole, or not at all (E-CCP-19, E-CCP-20)."""
+
+from collections.abc import Iterator
+
+from bookentry_equities.book import Book
+from bookentry_equities.clearing import legs
+from bookentry_equities.clearing.orders import Leg
+from bookentry_equities.tally import Tally
+
+
+def _due(book: Book) -> Iterator[tuple[Leg, Leg]]:
+    """Each purchase with its sale, in the order of the files."""
+    due = (leg for leg in book.orders.all(Leg) if leg.bilateral and leg.settlement_date <= book.today)
+    for trade in dict.fromkeys(leg.batch for leg in due):
+        purchase, sale = sorted(book.orders.of_batch(trade), key=lambda leg: leg.side)
+        yield purchase, sale
+
+
+def settle_trades(book: Book, tally: Tally) -> None:
+    for purchase, sale in _due(book):
+        payer, payee = (book.agent.purse(leg.operator, "S", leg.currency) for leg in (purchase, sale))
+        if not purchase.quantity == purchase.notified == sum(each.blocked for each in sale.allocations):
+            continue
+        cents = purchase.cents if purchase.paid else 0
+        if cents and not (book.cash_agent_is_open(purchase.currency) and book.agent.balance(payer) >= cents):
+            continue
+        with book.posting() as draft:
+            for taken in purchase.allocations:
+                for given in sale.allocations:
+                    if quantity := min(taken.unsettled, given.blocked):
+                        legs.deliver(draft, sale, given, purchase, taken, quantity)
+                        given.blocked -= quantity
+                        given.settled += quantity
+                        taken.settled += quantity
+            book.agent.post(draft, purchase.batch, payer, payee, cents)
+        tally.count(purchase.currency, cents)
+        for leg in (purchase, sale):
+            leg.settled, leg.status = leg.quantity, "SETTLED"
+            book.orders.save(leg)
+
+
+def fail_trades(book: Book) -> None:
+    for trade in _due(book):
+        for leg in trade:
+            legs.end(book, leg, "FAILED")

@@ -1,0 +1,87 @@
+"""Derivatives: net cash, and deliveries against payment, on D accounts (E-DER-01 to E-DER-03)."""
+
+from dataclasses import astuple
+
+from bookentry_contracts.equities.values import system_account
+from bookentry_equities.book import Book
+from bookentry_equities.clearing.batches import due_batches, is_even, join, tell_standing
+from bookentry_equities.clearing.net_cash import NetCash
+from bookentry_equities.clearing.orders import Batch, CashOrder, Delivery
+from bookentry_equities.money import cents_of, most_for
+from bookentry_equities.register import Code, Place, Step
+from bookentry_equities.tally import Tally
+
+
+def count_cash(book: Book, order: CashOrder, *, withdrawn: bool = False) -> None:
+    """A member's standing has its debits as `bought` and its credits as `sold`."""
+    cents, sign = cents_of(order.cash.amount), -1 if withdrawn else 1
+    join(
+        book,
+        order.batch,
+        Batch(order.sender, order.settlement_date, order.cash.currency, True),
+        order.cash.operator,
+    )
+    batch = book.batches[order.batch]
+    standing = batch.standings[order.cash.operator]
+    standing.bought += sign * max(0, -cents)
+    standing.sold += sign * max(0, cents)
+    book.batches[order.batch] = batch
+
+
+def settle_cash(book: Book, tally: Tally) -> None:
+    for name, batch in due_batches(book, derivatives=True, with_cash=True):
+        standings = dict(sorted(batch.standings.items()))
+        before = {code: astuple(own) for code, own in standings.items()}
+        owing = {code: own.bought - own.sold - own.collected + own.paid for code, own in standings.items()}
+        with book.posting() as draft:
+            cash = NetCash(book, draft, name, batch)
+            for code, own in standings.items():
+                cents = min(max(0, owing[code]), cash.available(code))
+                cash.collect(code, cents)
+                own.collected, own.debt = own.collected + cents, max(0, owing[code]) - cents
+            for (code,), cents in cash.pay({(code,): max(0, -owing[code]) for code in standings}).items():
+                standings[code].paid += cents
+                standings[code].claim = max(0, -owing[code]) - cents
+            book.batches[name] = batch
+            if is_even(batch):
+                cash.wind_up()
+                del book.batches[name]
+        for order in book.orders.of_batch(name):
+            if not ((own := standings[order.cash.operator]).debt or own.claim):
+                order.status = "SETTLED"
+                book.orders.save(order)
+        for code, own in standings.items():
+            if astuple(own) != before[code]:
+                tell_standing(book, name, batch, tally.cycle, code)
+
+
+def settle_deliveries(book: Book, tally: Tally) -> None:
+    for order in book.orders.all(Delivery):
+        if order.settlement_date <= book.today and book.cash_agent_is_open(order.delivery.currency):
+            _deliver(book, tally, order)
+
+
+def _deliver(book: Book, tally: Tally, order: Delivery) -> None:
+    terms, paid = order.delivery, order.value(order.settled)
+    source = Place(terms.deliverer_account, terms.deliverer, terms.isin)
+    target = Place(terms.receiver_account, terms.receiver, terms.isin)
+    payer, payee = (book.agent.purse(code, "D", terms.currency) for code in (terms.receiver, terms.deliverer))
+    affordable = most_for(
+        paid + book.agent.balance(payer), terms.quantity, cents_of(terms.value), terms.currency
+    )
+    quantity = min(affordable - order.settled, book.register.quantity(source))
+    quantity -= quantity % book.market.equities[terms.isin].settlement_unit
+    if not quantity:
+        return
+    order.settled += quantity
+    cents, house = (
+        order.value(order.settled) - paid,
+        Place(system_account(order.sender), order.sender, terms.isin),
+    )
+    route = [(source, target)] if terms.route == "DIRECT" else [(source, house), (house, target)]
+    with book.posting() as draft:
+        draft.move(Code.DELIVERY_VERSUS_PAYMENT, order.key, [Step(*ends, quantity) for ends in route])
+        book.agent.post(draft, order.key, payer, payee, cents)
+    tally.count(terms.currency, cents)
+    order.status = "SETTLED" if order.settled == terms.quantity else order.status
+    book.orders.save(order)

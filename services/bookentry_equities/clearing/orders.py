@@ -1,0 +1,258 @@
+"""What a file's records become, for as long as they are open."""
+
+from collections.abc import Iterator, MutableMapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+from bookentry_contracts.equities.notices import OrderLine, OrderStatus
+from bookentry_contracts.equities.records import CashRecord, DeliveryRecord, LendingRecord
+from bookentry_equities.money import amount_of, cents_of, value_of
+
+
+def order_key(sender: str, file_id: str, order_id: str) -> str:
+    return f"{sender}/{file_id}/{order_id}"
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class BaseOrder:
+    sender: str
+    file_id: str
+    id: str
+    #: Its place among all that were ever taken.
+    place: int
+    settlement_date: date
+    status: OrderStatus = "OPEN"
+
+    @property
+    def key(self) -> str:
+        return order_key(self.sender, self.file_id, self.id)
+
+    @property
+    def open(self) -> bool:
+        return self.status in ("OPEN", "FAILING")
+
+    def line(self, **own: Any) -> OrderLine:
+        return OrderLine(
+            sender=self.sender,
+            file_id=self.file_id,
+            id=self.id,
+            status=self.status,
+            settlement_date=self.settlement_date,
+            **own,
+        )
+
+
+@dataclass(slots=True, eq=False)
+class Allocation:
+    """The part of a leg that has been given one account (E-CCP-06)."""
+
+    account: str
+    quantity: int
+    #: The last six digits of its movement's code.
+    reason: str
+    #: Absent if the file named the account.
+    trading_code: str | None = None
+    blocked: int = 0
+    settled: int = 0
+
+    @property
+    def unsettled(self) -> int:
+        return self.quantity - self.settled
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class Leg(BaseOrder):
+    system: str
+    trade_id: str
+    trade_date: date
+    bilateral: bool
+    paid: bool
+    side: Literal["BUY", "SELL"]
+    operator: str
+    member: str
+    oasis_code: str
+    entry_number: int | None = None
+    confirmed: bool = True
+    isin: str
+    quantity: int
+    cents: int
+    currency: str
+    settled: int = 0
+    allocations: list[Allocation] = field(default_factory=list)
+
+    @property
+    def batch(self) -> str:
+        """E-CCP-04. For a bilateral leg, its trade."""
+        if self.bilateral:
+            return order_key(self.sender, self.file_id, f"{self.trade_date}/{self.trade_id}")
+        return f"{self.settlement_date}/{self.trade_date}/{self.sender}/{self.system}/{self.currency}"
+
+    @property
+    def rank(self) -> tuple[int, str, int]:
+        """The order of `leg_id`, in which 9 comes before 10."""
+        return len(self.id), self.id, self.place
+
+    @property
+    def notified(self) -> int:
+        return sum(allocation.quantity for allocation in self.allocations)
+
+    def value(self, part: int) -> int:
+        return value_of(part, self.quantity, self.cents, self.currency)
+
+    def lines(self) -> Iterator[OrderLine]:
+        yield self.line(
+            kind="bilateral" if self.bilateral else "multilateral",
+            operator=self.operator,
+            side="RECEIVE" if self.side == "BUY" else "DELIVER",
+            trade_id=self.trade_id,
+            trade_date=self.trade_date,
+            isin=self.isin,
+            quantity=self.quantity,
+            notified=self.notified,
+            settled=self.settled,
+            currency=self.currency,
+            value=amount_of(self.cents),
+            settled_value=amount_of(self.value(self.settled)),
+        )
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class CashOrder(BaseOrder):
+    cash: CashRecord
+
+    @property
+    def batch(self) -> str:
+        return f"{self.settlement_date}/derivatives/{self.sender}/{self.cash.currency}"
+
+    def lines(self) -> Iterator[OrderLine]:
+        cash = self.cash
+        yield self.line(
+            kind="derivatives_cash", operator=cash.operator, currency=cash.currency, value=cash.amount
+        )
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class Delivery(BaseOrder):
+    delivery: DeliveryRecord
+    settled: int = 0
+
+    def value(self, part: int) -> int:
+        return value_of(part, self.delivery.quantity, cents_of(self.delivery.value), self.delivery.currency)
+
+    def lines(self) -> Iterator[OrderLine]:
+        terms = self.delivery
+        for side, operator in (("DELIVER", terms.deliverer), ("RECEIVE", terms.receiver)):
+            yield self.line(
+                kind="delivery",
+                operator=operator,
+                side=side,
+                isin=terms.isin,
+                quantity=terms.quantity,
+                settled=self.settled,
+                currency=terms.currency,
+                value=terms.value,
+                settled_value=amount_of(self.value(self.settled)),
+            )
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class Loan(BaseOrder):
+    loan: LendingRecord
+
+    def lines(self) -> Iterator[OrderLine]:
+        loan = self.loan
+        yield self.line(
+            kind="lending",
+            operator=loan.operator,
+            side="DELIVER" if loan.direction == "TO_CCP" else "RECEIVE",
+            trade_id=loan.contract,
+            isin=loan.isin,
+            quantity=loan.quantity,
+            settled=loan.quantity if self.status == "SETTLED" else 0,
+        )
+
+
+Order = Leg | CashOrder | Delivery | Loan
+
+
+@dataclass(slots=True)
+class Standing:
+    """One operator's cumulative cash in a batch, in cents: PB and PS, and what has changed hands."""
+
+    bought: int = 0
+    sold: int = 0
+    collected: int = 0
+    paid: int = 0
+    debt: int = 0
+    claim: int = 0
+
+
+@dataclass
+class Batch:
+    """It lasts until its orders have ended and its cash is even."""
+
+    sender: str
+    settlement_date: date
+    currency: str
+    derivatives: bool
+    standings: dict[str, Standing] = field(default_factory=dict)
+    #: What the clearing house has put in to fund gaps.
+    advanced: int = 0
+
+
+def trade_key(trade_date: date, trade_id: str) -> str:
+    """A trade's number is the same with zeros in front."""
+    return f"{trade_date}/{trade_id.lstrip('0')}/"
+
+
+class Orders:
+    """The open orders, and those that have changed since they were last announced."""
+
+    def __init__(self, stored: MutableMapping[str, Order]) -> None:
+        self._stored = stored
+        self.changed: dict[str, Order] = {}
+        self.by_batch: dict[str, dict[str, Order]] = {}
+        self.by_trade: dict[str, dict[str, Order]] = {}
+        self.by_kind: dict[type, dict[str, Order]] = {}
+        for order in sorted(stored.values(), key=lambda order: order.place):
+            self._index(order)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def get(self, key: str) -> Order | None:
+        return self._stored.get(key)
+
+    def all(self, kind: type[Any]) -> list[Any]:
+        """In the order in which they were taken."""
+        return list(self.by_kind.get(kind, {}).values())
+
+    def of_batch(self, batch: str) -> list[Any]:
+        return list(self.by_batch.get(batch, {}).values())
+
+    def add(self, order: Order) -> None:
+        self._index(order)
+        self.save(order)
+
+    def save(self, order: Order) -> None:
+        key = order.key
+        self.changed[key] = order
+        if order.open:
+            self._stored[key] = order
+        elif self._stored.pop(key, None):
+            for index, name in self._indexes(order):
+                del index[name][key]
+                if not index[name]:
+                    del index[name]
+
+    def _index(self, order: Order) -> None:
+        for index, name in self._indexes(order):
+            index.setdefault(name, {})[order.key] = order
+
+    def _indexes(self, order: Order) -> Iterator[tuple[dict[Any, dict[str, Order]], object]]:
+        yield self.by_kind, type(order)
+        if isinstance(order, Leg | CashOrder):
+            yield self.by_batch, order.batch
+        if isinstance(order, Leg):
+            yield self.by_trade, trade_key(order.trade_date, order.trade_id)

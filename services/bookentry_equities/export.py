@@ -1,0 +1,76 @@
+"""The market's ledger as it is stored, and the result files of a run."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from bookentry_contracts import streams
+from bookentry_contracts.equities.notices import OrderLine, OrdersNotice
+from bookentry_contracts.requests import Notify
+from bookentry_contracts.values import ZERO
+from bookentry_equities import tables
+from bookentry_equities.cash.agent import Bank, CashAccount
+from bookentry_equities.instructions.instruction import Instruction
+from bookentry_equities.register import CONTRA_ACCOUNTS, place_of
+from bookentry_formats.tables import write_csv
+from bookentry_runtime.books import JOURNAL_COLUMNS, StoredLedger
+from bookentry_runtime.kept import read_documents
+from bookentry_runtime.outbox import stored_lines
+from bookentry_runtime.wire import read_event
+
+LEDGER = StoredLedger("The equities books", tables.Balances, tables.Journal, CONTRA_ACCOUNTS)
+_TERMS = ("operator", "operator_reference", "direction", "isin", "quantity", "amount", "settlement_date")
+_STATE = ("status", "fail", "rule", "reason", "updated_at")
+
+
+def export(connection: Connection, folder: str) -> int:
+    out = Path(folder) / "equities"
+    out.mkdir(exist_ok=True)
+    balances, _ = LEDGER.read_balances(connection)
+    positions = (
+        (*place, int(q)) for position, q in sorted(balances.items()) if (place := place_of(position))
+    )
+    write_csv(
+        out / "positions.csv",
+        ["account", "operator", "isin", "balance_type", "settlement_date", "quantity"],
+        positions,
+    )
+    cash = (
+        (a.operator, a.name, a.iban, a.account_type, a.currency, a.state, balances.get(a.position, ZERO))
+        for _, a in read_documents(connection, tables.CashAccounts, CashAccount)
+    )
+    write_csv(
+        out / "cash.csv", ["operator", "name", "iban", "account_type", "currency", "state", "balance"], cash
+    )
+    banks = ((code, b.pm_account, b.leaves_on) for code, b in read_documents(connection, tables.Banks, Bank))
+    write_csv(out / "banks.csv", ["bank", "pm_account", "leaves_on"], banks)
+    write_csv(out / "instructions.csv", ["instruction", *_TERMS, *_STATE], _instructions(connection))
+    write_csv(out / "orders.csv", list(OrderLine.model_fields), _orders(connection))
+    write_csv(out / "journal.csv", JOURNAL_COLUMNS, LEDGER.journal_rows(connection))
+    return LEDGER.print_faults(connection)
+
+
+def _instructions(connection: Connection) -> Iterator[tuple[object, ...]]:
+    found = [
+        each
+        for table in (tables.Live, tables.Ended)
+        for _, each in read_documents(connection, table, Instruction)
+    ]
+    for each in sorted(found, key=lambda each: each.id):
+        yield (
+            each.id,
+            *(getattr(each.terms, name) for name in _TERMS),
+            *(getattr(each, name) for name in _STATE),
+        )
+
+
+def _orders(connection: Connection) -> list[tuple[object, ...]]:
+    """Each as its sender was last told."""
+    latest = {}
+    for _, line in stored_lines(connection, streams.EQUITIES_SETTLED):
+        event = read_event(line) if line.startswith(b"Notify ") else None
+        if isinstance(event, Notify) and isinstance(event.notice, OrdersNotice):
+            for order in event.notice.orders:
+                latest[order.sender, order.file_id, order.id, order.side] = tuple(vars(order).values())
+    return list(latest.values())

@@ -1,0 +1,80 @@
+"""Changes to holdings outside any trade: opening balances, freezes (E-ACC-07), and transfers (R-TRF-01)."""
+
+from bookentry_contracts.equities.commands.administration import Freeze, LoadShares, PositionCommand, Unfreeze
+from bookentry_contracts.equities.events import Transfer
+from bookentry_contracts.equities.values import DEPOSITORY, BalanceType
+from bookentry_contracts.refusals import refuse
+from bookentry_equities.book import Book, Outcome
+from bookentry_equities.register import OUTSIDE, Code, Place, Step
+from bookentry_ledger.moves import Position
+
+#: R-CON-08: no balance can outgrow its 15 digits if the whole issue does not.
+_MOST_OF_AN_ISSUE = 10**15 - 1
+
+
+def _place(command: PositionCommand) -> Place:
+    return Place(command.account, command.operator or DEPOSITORY, command.isin)
+
+
+def load(book: Book, command: LoadShares) -> Outcome:
+    market = book.market
+    if refusal := market.check_quantity("E-ACC-01", command.isin, command.quantity):
+        return refusal
+    if command.operator is None and command.account not in market.authorisations:
+        return refuse("R-CON-05", "account", command.account, "is not an investor's account")
+    if command.operator and (
+        refusal := market.check_account(
+            "E-ACC-01", "account", command.account, command.operator, command.isin
+        )
+    ):
+        return refusal
+    if command.quantity - book.register.ledger.balance(Position(OUTSIDE, command.isin)) > _MOST_OF_AN_ISSUE:
+        return refuse(
+            "R-CON-08", "quantity", command.quantity, "would bring the issue to more than 15 digits"
+        )
+    with book.posting() as draft:
+        draft.move(
+            Code.FROM_ANOTHER_SYSTEM, "opening balance", [Step(None, _place(command), command.quantity)]
+        )
+    return f"{command.quantity} {command.isin} are loaded"
+
+
+def reclassify(book: Book, rule: str, code: Code, source: Place, target: Place, quantity: int) -> Outcome:
+    def label(place: Place) -> str:
+        return place.balance_type.name.lower().replace("_", " ").replace("ccp", "the CCP")
+
+    if book.register.quantity(source) < quantity:
+        return refuse(rule, "quantity", quantity, f"is more than is {label(source)}")
+    with book.posting() as draft:
+        draft.move(code, label(target), [Step(source, target, quantity)])
+    return f"{quantity} {source.isin} are {label(target)}"
+
+
+def freeze(book: Book, command: Freeze | Unfreeze) -> Outcome:
+    free, frozen = _place(command), _place(command).under(BalanceType.FROZEN)
+    if isinstance(command, Freeze):
+        return reclassify(book, "E-ACC-07", Code.FROZEN, free, frozen, command.quantity)
+    return reclassify(book, "E-ACC-07", Code.UNFROZEN, frozen, free, command.quantity)
+
+
+def transfer(book: Book, request: Transfer) -> str | int:
+    """Returns the registry's error code, or the movement's number."""
+    available = {
+        place: quantity
+        for place, quantity in book.register.held(request.source_account, request.source_operator)
+        if place.balance_type is BalanceType.AVAILABLE and request.isin in (None, place.isin)
+    }
+    if request.quantity is not None and sum(available.values()) < request.quantity:
+        return "01010"
+    if not available:
+        return "05801"
+    steps = [
+        Step(
+            place,
+            Place(request.target_account, request.target_operator, place.isin),
+            request.quantity or held,
+        )
+        for place, held in available.items()
+    ]
+    with book.posting() as draft:
+        return draft.move(request.code, "transfer", steps)

@@ -1,0 +1,143 @@
+"""What an operator does to its instructions: enter, amend, hold, release, cancel (E-OTC-06 to E-OTC-12)."""
+
+from bookentry_contracts.equities.commands.administration import CancelByLaw
+from bookentry_contracts.equities.commands.instructions import (
+    AboutInstruction,
+    AmendInstruction,
+    CancelInstruction,
+    Instruct,
+    SetCondition,
+    Terms,
+)
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_equities.book import Book, Outcome
+from bookentry_equities.instructions import providers
+from bookentry_equities.instructions.instruction import Instruction
+from bookentry_equities.instructions.pairs import cancel_both
+from bookentry_equities.instructions.validation import check_hours, market_abroad, validate
+
+
+def find(book: Book, operator: str | None, number: int | None, reference: str | None) -> Instruction | None:
+    """Live or not. Another operator's is not found."""
+    number = number or book.references.get(f"{operator}/{reference}")
+    found = book.live.get(number or 0) or book.ended.get(str(number))
+    return found if found and operator in (None, found.terms.operator) else None
+
+
+def _named(book: Book, command: AboutInstruction, rule: str) -> Instruction | Refusal:
+    found = find(book, command.operator, command.instruction, command.operator_reference)
+    field = "instruction" if command.instruction else "operator_reference"
+    if found is None:
+        return refuse(rule, field, getattr(command, field), f"is not an instruction of {command.operator}")
+    return found if found.live else refuse(rule, field, getattr(command, field), f"is {found.status.lower()}")
+
+
+def _terms(command: Terms) -> Terms:
+    return Terms.model_construct(**{name: getattr(command, name) for name in Terms.model_fields})
+
+
+def _check_reference(book: Book, terms: Terms, number: int) -> Refusal | None:
+    first = terms.operator_reference and book.references.get(f"{terms.operator}/{terms.operator_reference}")
+    fault = f"was used for instruction {first}"
+    return (
+        refuse("E-OTC-02", "operator_reference", terms.operator_reference, fault)
+        if first and first != number
+        else None
+    )
+
+
+def instruct(book: Book, command: Instruct, number: int) -> Outcome:
+    terms = _terms(command)
+    instruction = Instruction(number, terms, command.message_id, 0, book.now, terms.condition == "HOLD")
+    if refusal := validate(book, terms) or _check_reference(book, terms, number):
+        book.update(instruction, refusal.rule, refusal.reason, status="REJECTED", field=refusal.field)
+        return refusal
+    _present(book, instruction, "accepted")
+    return f"instruction {number} is accepted"
+
+
+def amend(book: Book, command: AmendInstruction) -> Outcome:
+    if isinstance(instruction := _named(book, command, "E-OTC-09"), Refusal):
+        return instruction
+    if instruction.sent_as or instruction.partner:
+        rule, state = ("E-PRV-01", "sent to the provider") if instruction.sent_as else ("E-OTC-09", "matched")
+        return refuse(rule, "instruction", instruction.id, f"is {state}, and can no longer be amended")
+    terms = _terms(command)
+    if refusal := validate(book, terms) or _check_reference(book, terms, instruction.id):
+        return refusal
+    book.pool.discard(instruction)
+    instruction.terms, instruction.held = terms, terms.condition == "HOLD"
+    instruction.recycled, instruction.fail = False, None
+    _present(book, instruction, "amended")
+    return f"instruction {instruction.id} is amended"
+
+
+def _present(book: Book, instruction: Instruction, what: str) -> None:
+    terms, abroad = instruction.terms, market_abroad(book, instruction.terms)
+    if terms.operator_reference:
+        book.references[f"{terms.operator}/{terms.operator_reference}"] = instruction.id
+    instruction.turn, instruction.provider = book.next_turn(), abroad.provider if abroad else None
+    if abroad:
+        book.update(instruction, "E-PRV-02", f"{what} for settlement abroad")
+        providers.advance(book, instruction)
+    elif partner := book.pool.partner_for(terms):
+        book.pool.discard(partner)
+        for one, other in ((partner, instruction), (instruction, partner)):
+            changes = {
+                "partner": other.id,
+                "partner_held": other.held,
+                "turn": instruction.turn,
+                "fail": None,
+            }
+            book.update(one, "E-OTC-06", "matched", status="MATCHED", **changes)
+    else:
+        book.pool.add(instruction)
+        book.update(instruction, "E-OTC-07", f"{what}, and waiting for its counterparty")
+
+
+def set_condition(book: Book, command: SetCondition) -> Outcome:
+    # The last cycle comes after entry closes, and a switch requested during it still counts (E-OTC-08).
+    in_last_cycle = book.day.last_cycle_on == book.today != book.day.closed_on
+    if not in_last_cycle and (refusal := check_hours(book)):
+        return refusal
+    if isinstance(instruction := _named(book, command, "E-OTC-08"), Refusal):
+        return instruction
+    held, word = command.condition == "HOLD", "on hold" if command.condition == "HOLD" else "released"
+    if held != instruction.held:
+        if instruction.provider and (refusal := providers.check_switch(book, instruction)):
+            return refusal
+        book.update(instruction, "E-OTC-08", word, held=held, fail=None)
+        if instruction.provider:
+            providers.advance(book, instruction)
+        elif instruction.partner:
+            other = book.live[instruction.partner]
+            book.update(other, "E-OTC-08", f"the counterparty's is {word}", partner_held=held, fail=None)
+    return f"instruction {instruction.id} is {word}"
+
+
+def cancel(book: Book, command: CancelInstruction) -> Outcome:
+    if refusal := check_hours(book):
+        return refusal
+    if isinstance(instruction := _named(book, command, "E-OTC-10"), Refusal):
+        return instruction
+    if instruction.sent_as:
+        return providers.ask_to_cancel(book, instruction, "its operator asked")
+    if instruction.partner and not instruction.partner_cancelling:
+        if not instruction.cancelling:
+            book.update(
+                instruction, "E-OTC-10", "its cancellation waits for the counterparty's", cancelling=True
+            )
+            other = book.live[instruction.partner]
+            book.update(other, "E-OTC-10", "the counterparty asks to cancel", partner_cancelling=True)
+        return f"instruction {instruction.id} can still settle until the counterparty cancels too"
+    cancel_both(book, instruction, "E-OTC-10", "cancelled on request")
+    return f"instruction {instruction.id} is cancelled"
+
+
+def cancel_by_law(book: Book, command: CancelByLaw) -> Outcome:
+    if (instruction := book.live.get(command.instruction)) is None:
+        return refuse("E-OTC-12", "instruction", command.instruction, "is not a live instruction")
+    if instruction.sent_as:
+        return providers.ask_to_cancel(book, instruction, command.grounds)
+    cancel_both(book, instruction, "E-OTC-12", f"cancelled by the depository: {command.grounds}")
+    return f"instruction {instruction.id} is cancelled"

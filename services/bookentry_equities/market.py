@@ -1,0 +1,69 @@
+"""Who and what the market knows: operators, securities, profiles, and who may use which account."""
+
+from collections.abc import MutableMapping
+from dataclasses import dataclass
+
+from bookentry_contracts.equities.reference import (
+    EquitiesParameters,
+    Equity,
+    ForeignMarket,
+    Operator,
+    SystemOperator,
+)
+from bookentry_contracts.equities.values import system_account, transit_account
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_equities.calendars import Calendar
+from bookentry_reference.directory import Directory
+
+
+def main_office(bic: str) -> str:
+    return bic.ljust(11, "X")
+
+
+@dataclass
+class Market:
+    directory: Directory
+    operators: MutableMapping[str, Operator]
+    equities: MutableMapping[str, Equity]
+    systems: MutableMapping[str, SystemOperator]
+    #: By `main_office` of the place of settlement.
+    abroad: MutableMapping[str, ForeignMarket]
+    #: By account, as the registry has told it: the trading code of each operator that is authorised now.
+    authorisations: MutableMapping[str, dict[str, str]]
+    main_shares: MutableMapping[str, bool]
+
+    @property
+    def rules(self) -> EquitiesParameters:
+        return self.directory.parameters.equities
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.rules.holidays, self.rules.exchange_holidays)
+
+    def is_here(self, place_of_settlement: str) -> bool:
+        return main_office(place_of_settlement) == main_office(self.rules.place_of_settlement)
+
+    def check_operator(self, rule: str, field: str, code: str) -> Refusal | None:
+        operator = self.operators.get(code)
+        return (
+            None if operator and operator.active else refuse(rule, field, code, "is not an active operator")
+        )
+
+    def check_account(self, rule: str, field: str, account: str, operator: str, isin: str) -> Refusal | None:
+        """An account that does not exist and one of another operator get the same answer (E-ACC-01)."""
+        if operator in self.authorisations.get(account, ()):
+            return None
+        if account == system_account(operator) and operator in self.systems:
+            return None
+        known, equity = self.operators.get(operator), self.equities.get(isin)
+        if account == transit_account(operator) and known and known.has_transit_account:
+            fault = "is a transit account, which holds only foreign securities"
+            return None if equity and equity.foreign else refuse("E-ACC-02", field, account, fault)
+        return refuse(rule, field, account, f"is not an account that {operator} may use")
+
+    def check_quantity(self, rule: str, isin: str, quantity: int) -> Refusal | None:
+        if (equity := self.equities.get(isin)) is None:
+            return refuse(rule, "isin", isin, "is not a security of this market")
+        if quantity % equity.settlement_unit:
+            return refuse(rule, "quantity", quantity, f"is not a multiple of {equity.settlement_unit}")
+        return None

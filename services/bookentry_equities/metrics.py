@@ -1,0 +1,67 @@
+"""What the equities market measures."""
+
+from collections import Counter as Tally
+from collections.abc import Iterator, Sequence
+
+from prometheus_client import Counter
+
+from bookentry_contracts.equities.events import CycleRan, DayClosed
+from bookentry_contracts.events import Decided, Event
+from bookentry_contracts.values import EURO
+from bookentry_equities.book import Book
+from bookentry_equities.clearing.orders import CashOrder, Delivery, Leg, Loan
+from bookentry_equities.money import amount_of
+from bookentry_runtime.meter import Level, Meter, Reading
+
+CYCLES = Counter("bookentry_equities_cycles_total", "Stages and cycles run")
+DELIVERIES = Counter("bookentry_equities_deliveries_total", "Deliveries made in cycles, whole or partial")
+COMMANDS = Counter("bookentry_equities_commands_total", "Commands decided", ["result"])
+OPEN_ORDERS = Level("bookentry_equities_open_orders", "Open legs and orders of clearing files", ("kind",))
+FAILING = Level(
+    "bookentry_equities_failing_orders", "Those that were open at the close of their settlement date"
+)
+INSTRUCTIONS = Level("bookentry_equities_instructions", "Operators' live instructions", ("status",))
+NET_CASH = Level(
+    "bookentry_equities_net_cash_unsettled", "Debts to and claims on clearing houses", ("side", "currency")
+)
+_KINDS = {"leg": Leg, "derivatives_cash": CashOrder, "delivery": Delivery, "lending": Loan}
+
+
+class EquitiesMeter(Meter):
+    counted = (CycleRan, DayClosed, Decided)
+
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._failing = self._count_failing()
+        for result in ("done", "refused"):
+            COMMANDS.labels(result)
+
+    def _count_failing(self) -> int:
+        return sum(
+            order.status == "FAILING" for kind in _KINDS.values() for order in self._book.orders.all(kind)
+        )
+
+    def count(self, events: Sequence[Event]) -> None:
+        for event in events:
+            if isinstance(event, CycleRan):
+                CYCLES.inc()
+                DELIVERIES.inc(event.deliveries)
+            elif isinstance(event, Decided):
+                COMMANDS.labels("done" if isinstance(event.outcome, str) else "refused").inc()
+        if not all(isinstance(event, Decided) for event in events):
+            self._failing = self._count_failing()
+
+    def read(self) -> Iterator[Reading]:
+        book, unmatched = self._book, len(self._book.pool)
+        for name, kind in _KINDS.items():
+            yield OPEN_ORDERS.at(len(book.orders.by_kind.get(kind, ())), name)
+        yield FAILING.at(self._failing)
+        yield INSTRUCTIONS.at(unmatched, "unmatched")
+        yield INSTRUCTIONS.at(len(book.live) - unmatched, "matched_or_abroad")
+        cents = Tally({("debt", EURO): 0, ("claim", EURO): 0})
+        for batch in book.batches.values():
+            for standing in batch.standings.values():
+                cents["debt", batch.currency] += standing.debt
+                cents["claim", batch.currency] += standing.claim
+        for labels, total in cents.items():
+            yield NET_CASH.at(amount_of(total), *labels)

@@ -1,0 +1,189 @@
+"""The ledger in the market's words: places, and the movements between them (E-ACC-01, R-CON-08, R-CON-09).
+
+A place is a ledger position whose account is `<securities account>/<operator>` and whose bucket is the
+balance type, with any settlement date. Memo balances are kept against a contra account of their own, so
+what is owned of an ISIN always equals what has come in from outside.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from bookentry_contracts.equities.events import Indicator, Movement, MovementLeg
+from bookentry_contracts.equities.values import BalanceType
+from bookentry_equities.money import amount_of
+from bookentry_ledger.ledger import Ledger, Posting
+from bookentry_ledger.moves import FREE, Move, Position
+
+OUTSIDE, MEMO = "outside", "memo"
+CONTRA_ACCOUNTS = frozenset({OUTSIDE, MEMO})
+
+
+class Code(StrEnum):
+    """The movement codes that do not depend on who analysed a trade."""
+
+    DELIVERY_VERSUS_PAYMENT = "10000101"
+    BUY_ENTERED = "21000001"
+    SELL_ENTERED = "22000001"
+    BUY_REMOVED = "23000001"
+    SELL_REMOVED = "24000001"
+    LENT = "31000007"
+    MOVED_WITHIN_ACCOUNT = "31000008"
+    RETURNED = "31000009"
+    BLOCKED_TO_GO_ABROAD = "31000016"
+    GONE_ABROAD = "31000017"
+    NOT_GOING_ABROAD = "31000019"
+    FREE_DELIVERY = "31000027"
+    FROM_ANOTHER_SYSTEM = "31000042"
+    BUY_CONFIRMED = "45000001"
+    SELL_CONFIRMED = "55000001"
+    FROZEN = "61000003"
+    UNFROZEN = "99000003"
+
+
+@lru_cache(maxsize=4096)
+def _bucket(balance_type: BalanceType, day: date | None) -> str:
+    if balance_type is BalanceType.AVAILABLE:
+        return FREE
+    return f"{balance_type} {day}" if day else str(balance_type)
+
+
+class Place(NamedTuple):
+    account: str
+    operator: str
+    isin: str
+    balance_type: BalanceType = BalanceType.AVAILABLE
+    day: date | None = None
+
+    @property
+    def position(self) -> Position:
+        return Position(f"{self.account}/{self.operator}", self.isin, _bucket(self.balance_type, self.day))
+
+    def under(self, balance_type: BalanceType, day: date | None = None) -> "Place":
+        return Place(self.account, self.operator, self.isin, balance_type, day)
+
+
+def place_of(position: Position) -> Place | None:
+    """None for cash, and for the contra accounts."""
+    account, _, operator = position.account.partition("/")
+    if not (operator and account.isdigit()):
+        return None
+    balance_type, _, day = position.bucket.partition(" ")
+    dated = date.fromisoformat(day) if day else None
+    return Place(account, operator, position.asset, BalanceType(balance_type or "0000"), dated)
+
+
+class Step(NamedTuple):
+    """Without a source it comes from outside, or is a new memo; without a target, the reverse."""
+
+    source: Place | None
+    target: Place | None
+    quantity: int
+
+    def undone(self) -> "Step":
+        return Step(self.target, self.source, self.quantity)
+
+    def as_move(self) -> Move:
+        source, target = self.source, self.target
+        if source and target:
+            assert source.balance_type.memo == target.balance_type.memo, "a memo never becomes a holding"
+            return Move(source.position, target.position, Decimal(self.quantity))
+        place = source or target
+        assert place
+        contra = Position(MEMO if place.balance_type.memo else OUTSIDE, place.isin)
+        ends = (place.position, contra) if source else (contra, place.position)
+        return Move(*ends, Decimal(self.quantity))
+
+
+@dataclass
+class Serial:
+    last: int = 0
+
+
+@dataclass
+class Draft:
+    """Postings that will be made together, or not at all."""
+
+    serial: Serial
+    postings: list[Posting] = field(default_factory=list)
+    movements: list[Movement] = field(default_factory=list)
+
+    def move(
+        self,
+        code: str,
+        about: str,
+        steps: Sequence[Step],
+        *,
+        undoing: bool = False,
+        entitled: date | None = None,
+    ) -> int:
+        """Returns the movement's number."""
+        down, up = (
+            (Indicator.NEGATIVE_CREDIT, Indicator.NEGATIVE_DEBIT)
+            if undoing
+            else (Indicator.DEBIT, Indicator.CREDIT)
+        )
+        steps = [step for step in steps if step.quantity]
+        legs = tuple(
+            MovementLeg(*place, indicator, quantity)
+            for source, target, quantity in steps
+            for place, indicator in ((source, down), (target, up))
+            if place
+        )
+        self.serial.last += 1
+        self.movements.append(Movement(self.serial.last, str(code), legs, entitled))
+        self.postings.append(
+            Posting(f"{self.serial.last} {code} {about}", [step.as_move() for step in steps])
+        )
+        return self.serial.last
+
+    def pay(self, about: str, source: Position, target: Position, cents: int) -> None:
+        if cents:
+            self.postings.append(Posting(about, [Move(source, target, amount_of(cents))]))
+
+
+class Register:
+    def __init__(self, ledger: Ledger, serial: Serial) -> None:
+        self.ledger, self._serial = ledger, serial
+        #: What has been posted, and which cash accounts it touched, until these are announced.
+        self.movements: list[Movement] = []
+        self.cash_touched: set[str] = set()
+        self._by_account: dict[str, set[Position]] = {}
+        for position in ledger.balances:
+            self._by_account.setdefault(position.account, set()).add(position)
+
+    def draft(self) -> Draft:
+        return Draft(self._serial)
+
+    def post(self, at: datetime, draft: Draft) -> None:
+        balances = self.ledger.balances
+        for position, change in self.ledger.post(at, draft.postings).items():
+            own = self._by_account.setdefault(position.account, set())
+            if position in balances:
+                own.add(position)
+            else:
+                own.discard(position)
+            if change and len(position.asset) == len("EUR"):
+                self.cash_touched.add(position.account)
+        self.movements += draft.movements
+
+    def quantity(self, place: Place) -> int:
+        return int(self.ledger.balance(place.position))
+
+    def cents(self, position: Position) -> int:
+        return int(self.ledger.balance(position) * 100)
+
+    def held(self, account: str, operator: str) -> Iterator[tuple[Place, int]]:
+        for position in sorted(self._by_account.get(f"{account}/{operator}", ())):
+            place = place_of(position)
+            assert place
+            yield place, int(self.ledger.balance(position))
+
+    def accounts(self, operator: str | None) -> list[tuple[str, str]]:
+        """The securities accounts that have had a balance, each with its operator."""
+        split = (name.partition("/") for name in self._by_account)
+        return sorted((a, o) for a, _, o in split if a.isdigit() and operator in (None, o))
