@@ -20,6 +20,8 @@ _MODULES = {
     "clock": "business",
     "auction": "operator",
     "operator": "operator",
+    "equities": "equities",
+    "registry": "registry",
     "verify": "up",
     "smoke": "smoke",
     "backup": "stores",

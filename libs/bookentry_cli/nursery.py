@@ -61,7 +61,7 @@ class Nursery:
     def start(self, argv: Sequence[str], env: Mapping[str, str], log: Path | None = None) -> "Forked":
         """`argv` is a module and its arguments. Without a log, output goes where ours does."""
         if log:
-            log.touch()
+            log.open("ab").close()
         request = {
             "argv": list(argv),
             "env": {**os.environ, **env},

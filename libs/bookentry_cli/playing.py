@@ -5,23 +5,32 @@ Every message has an id made from its place in the scenario, so sending one agai
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from itertools import islice
 from typing import Any
 
+from bookentry_cli.markets import exchange_with_markets, market_command
 from bookentry_cli.scenario import Scenario, Step
 from bookentry_client.line import DepositoryError, Line
 from bookentry_contracts.notices import Result
+from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
+from bookentry_formats.tables import TableError
 
 _MESSAGES_PER_TRIP = 2000
 _END_OF_DAY = time(23, 59, 59)
-_SETUP = "setup"
+_SETUP = "setup-"
+
+
+class OpeningRefusedError(DepositoryError):
+    def __init__(self, result: Result) -> None:
+        super().__init__(f"The opening data was refused ({result.command}): {result.reason}")
+        self.result = result
 
 
 def setup_messages(scenario: Scenario) -> list[dict[str, Any]]:
     return [
         command.model_dump(mode="json", exclude_none=True)
-        | {"message_id": f"{_SETUP}-{place:09}", "by": "scenario"}
+        | {"message_id": f"{_SETUP}{place:09}", "by": "scenario"}
         for place, command in enumerate(scenario.setup, start=1)
     ]
 
@@ -56,17 +65,56 @@ def timed_messages(steps: Sequence[Step], first_day: date, last_closed_day: date
 
 
 def play(
-    operator: Line, messages: Sequence[dict[str, Any]], on_progress: Callable[[int], None] = lambda _: None
+    operator: Line,
+    messages: Sequence[dict[str, Any]],
+    on_progress: Callable[[int], None] = lambda _: None,
+    *,
+    lockstep: bool = False,
 ) -> list[Result]:
-    """Returns the commands that were refused. Refused opening data is an error."""
+    """Returns the commands that were refused. Refused opening data is an error.
+
+    In lockstep the services wait for each other. Otherwise the waiting is done here.
+    """
     refused: dict[str | None, Result] = {}
-    remaining = iter(messages)
-    while trip := list(islice(remaining, _MESSAGES_PER_TRIP)):
+    for trip in _trips(messages, lockstep):
         own = {message["message_id"] for message in trip}
-        for notice in operator.exchange([json.dumps(message).encode() for message in trip]):
+        if lockstep or not any(map(market_command, trip)):
+            notices = operator.exchange([json.dumps(message).encode() for message in trip])
+        else:
+            notices = exchange_with_markets(operator, trip)
+        for notice in notices:
             if isinstance(notice, Result) and not notice.done and notice.message_id in own:
                 if (notice.message_id or "").startswith(_SETUP):
-                    raise DepositoryError(f"The opening data was refused ({notice.command}): {notice.reason}")
+                    raise OpeningRefusedError(notice)
                 refused[notice.message_id] = notice
         on_progress(len(trip))
     return list(refused.values())
+
+
+def _trips(messages: Sequence[dict[str, Any]], lockstep: bool) -> Iterator[list[dict[str, Any]]]:
+    """Settlement does not wait for the registry, so what follows the registry's commands waits here."""
+
+    def for_registry(message: dict[str, Any]) -> bool:
+        return not lockstep and message.get("command") in REGISTRY_COMMANDS
+
+    trip: list[dict[str, Any]] = []
+    for message in messages:
+        if len(trip) == _MESSAGES_PER_TRIP or (trip and for_registry(trip[-1]) and not for_registry(message)):
+            yield trip
+            trip = []
+        trip.append(message)
+    if trip:
+        yield trip
+
+
+@contextmanager
+def naming_rows(scenario: Scenario) -> Iterator[None]:
+    """Opening data that only a service can judge is refused with its file and row, like any other."""
+    try:
+        yield
+    except OpeningRefusedError as error:
+        result = error.result
+        if (entry := scenario.rows.get(int((result.message_id or "").removeprefix(_SETUP)))) is None:
+            raise
+        fault = result.reason + (f" ({result.rule})" if result.rule else "")
+        raise TableError(entry.file, fault, entry.line, result.field) from error

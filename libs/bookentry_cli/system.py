@@ -12,7 +12,19 @@ from bookentry_cli.processes import Program, ProgramFailed, Supervisor
 from bookentry_cli.valkey import EmbeddedValkey
 from bookentry_client.line import Line
 
-SERVICES = ("intake", "matching", "settlement", "corporate_actions", "fees", "reporting")
+SERVICES = (
+    "intake",
+    "matching",
+    "settlement",
+    "corporate_actions",
+    "fees",
+    "equities",
+    "registry",
+    "reporting",
+)
+#: The bond market works without these.
+EQUITIES_SERVICES = ("equities", "registry")
+BOND_SERVICES = tuple(name for name in SERVICES if name not in EQUITIES_SERVICES)
 #: Generous, because one mark can start a cycle over a very long queue.
 _PATIENCE_SECONDS = 300
 _HTTP_PORT = "BOOKENTRY_HTTP_PORT"
@@ -31,6 +43,19 @@ class Stores:
     def start_task(self, nursery: Nursery, service: str, *arguments: str) -> Forked:
         return nursery.start([f"bookentry_{service}", *arguments], self.environment())
 
+    def verify(self, nursery: Nursery) -> int:
+        """Check each market's ledger, and return the exit status. The equities market may never have run."""
+        status = self.start_task(nursery, "settlement", "verify").wait()
+        if self._has(nursery, "equities"):
+            status = max(status, self.start_task(nursery, "equities", "verify").wait(), key=abs)
+        return status
+
+    def _has(self, nursery: Nursery, service: str) -> bool:
+        if not self.database_url:
+            return (self.data / f"{service}.sqlite").exists()
+        look = nursery.start([f"bookentry_{service}", "check-empty"], self.environment(), Path(os.devnull))
+        return look.wait() != 0
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -39,6 +64,7 @@ class Setup:
     port: int | None = None
     #: Further `BOOKENTRY_*` variables for the services.
     settings: Mapping[str, str] = field(default_factory=dict)
+    services: tuple[str, ...] = SERVICES
 
 
 @dataclass(frozen=True)
@@ -69,8 +95,8 @@ def running(
             "BOOKENTRY_REDIS_URL": url,
             "BOOKENTRY_INSTANCE": f"{os.uname().nodename}:{data.resolve()}",
         }
-        for place, name in enumerate(SERVICES):
-            own = environment | _http_port(environment, place)
+        for name in setup.services:
+            own = environment | _http_port(environment, SERVICES.index(name))
             programs[name] = Program(
                 name, [f"bookentry_{name}"], own, data / "logs" / f"{name}.log", nursery.start
             )

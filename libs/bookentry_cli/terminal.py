@@ -15,7 +15,8 @@ _COLOURS = {
     "accepted": "green",
     "pending": "yellow",
     "unmatched": "yellow",
-} | dict.fromkeys(("rejected", "lapsed", "cancelled"), "red")
+    "failing": "yellow",
+} | dict.fromkeys(("rejected", "lapsed", "cancelled", "failed"), "red")
 #: Piped output is for other programs, so nothing in it is wrapped.
 _PIPE_WIDTH = 400
 
@@ -44,7 +45,7 @@ def show_table(
 
 def _cell(value: object) -> Text:
     text = f"{value:,}" if isinstance(value, Decimal) else "" if value is None else str(value)
-    return Text(text, style=_COLOURS.get(text, ""))
+    return Text(text, style=_COLOURS.get(text.lower(), ""))
 
 
 @contextmanager

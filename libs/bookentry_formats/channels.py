@@ -11,7 +11,7 @@ from bookentry_contracts.notices import Statement
 from bookentry_contracts.participants import NoticeFormat, Participant
 from bookentry_contracts.reading import Unreadable
 from bookentry_formats import iso20022, swift
-from bookentry_formats.documents import Addressee, Parsed
+from bookentry_formats.documents import EQUITIES_PLACE, Addressee, Parsed
 
 if TYPE_CHECKING:
     from bookentry_formats.iso20022 import Schemas
@@ -28,10 +28,14 @@ def format_of(raw: bytes) -> NoticeFormat:
 
 
 def read_document(
-    raw: bytes, participants: Mapping[str, Participant], schemas: "Schemas | None" = None
+    raw: bytes,
+    participants: Mapping[str, Participant],
+    schemas: "Schemas | None" = None,
+    *,
+    equities_place: str = EQUITIES_PLACE,
 ) -> Parsed | Unreadable:
     if format_of(raw) == "iso20022":
-        return iso20022.read_iso(raw, participants, schemas)
+        return iso20022.read_iso(raw, participants, schemas, equities_place=equities_place)
     return swift.read_fin(raw, participants)
 
 

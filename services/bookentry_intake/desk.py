@@ -164,9 +164,13 @@ class Desk:
         return None
 
     def _document(self, stamp: Stamp, raw: bytes, submission: Submission | None) -> None:
-        found = self._translator.translate(raw, partial(self._clerk.impostor, stamp["origin"]))
+        origin = stamp["origin"]
+        found = self._translator.translate(raw, origin, partial(self._clerk.impostor, origin))
         if isinstance(found, Unreadable):
             return self._refuse(stamp, _claims(found), found.refusal)
+        if isinstance(found, MarketCommand):
+            envelope = {"message_id": stamp["message_id"], "by": submission.by if submission else None}
+            return self._markets.take(stamp, found.model_copy(update=envelope))
         if isinstance(found, Duplicate):
             return self._emit(events.Duplicated(at=self._clock.now, **found._asdict(), **stamp))
         return self._instruction(stamp, found.instruction, submission, found.digest)

@@ -1,4 +1,4 @@
-"""Turns a SWIFT or ISO 20022 message into the instruction that JSON would have been.
+"""Turns a SWIFT or ISO 20022 message into the instruction or command that JSON would have been.
 
 What is special to these channels ends here: references that must be unique, possible duplicates, and
 ISO 20022's free-text ids (S-45, S-48, S-49).
@@ -8,13 +8,15 @@ import json
 from collections.abc import Callable, MutableMapping
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+from bookentry_contracts.equities.commands.instructions import CancelInstruction, Instruct, SetCondition
 from bookentry_contracts.identifiers import SYSTEM_NUMBERS
 from bookentry_contracts.instructions import INSTRUCTIONS, Cancellation, Instruction
 from bookentry_contracts.instructions.shapes import BaseInstruction
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.streams import OPERATOR
 from bookentry_formats.documents import Parsed
 from bookentry_formats.swift import message_type_of
 from bookentry_intake.clock import Clock
@@ -24,6 +26,15 @@ from bookentry_reference.directory import Directory
 from bookentry_runtime.history import History
 
 _HIGHEST_NUMBER = 999_999
+_NO_OPERATOR = Refusal(
+    rule="B-VAL-1", field="AcctOwnr", reason="AcctOwnr is missing, and nothing else names the operator"
+)
+
+ForEquities = Instruct | SetCondition | CancelInstruction
+
+
+class Reader(Protocol):
+    def __call__(self, raw: bytes, *, equities_place: str) -> Parsed | Unreadable: ...
 
 
 @dataclass(frozen=True)
@@ -50,9 +61,18 @@ def _key(sender: str, reference: str, *, unique: bool) -> str:
     return f"{sender}/{'message' if unique else 'text'}/{reference}"
 
 
+def _for_equities(fields: dict[str, Any], origin: str) -> ForEquities | Unreadable:
+    """That market keeps its own references, and the market desk checks who speaks."""
+    if origin == OPERATOR and "operator" not in fields:
+        return Unreadable(_NO_OPERATOR, fields)
+    command = read_message(json.dumps({"operator": origin} | fields).encode())
+    assert isinstance(command, ForEquities | Unreadable)
+    return command
+
+
 @dataclass
 class Translator:
-    read: Callable[[bytes], Parsed | Unreadable]
+    read: Reader
     directory: Directory
     clock: Clock
     used: History[Used]
@@ -61,14 +81,16 @@ class Translator:
     assigned: MutableMapping[str, int]
 
     def translate(
-        self, raw: bytes, may_send: Callable[[str], Refusal | None]
-    ) -> Translated | Duplicate | Unreadable:
-        parsed = self.read(raw)
+        self, raw: bytes, origin: str, may_send: Callable[[str], Refusal | None]
+    ) -> Translated | Duplicate | ForEquities | Unreadable:
+        parsed = self.read(raw, equities_place=self.directory.parameters.equities.place_of_settlement)
         # First, so that no other refusal reveals another participant's references or cash account.
         if "sender" in parsed.fields and (refusal := may_send(parsed.fields["sender"])):
             return Unreadable(refusal, parsed.fields)
         if isinstance(parsed, Unreadable):
             return parsed
+        if "command" in parsed.fields:
+            return _for_equities(parsed.fields, origin)
         fields, sender = dict(parsed.fields), parsed.fields["sender"]
         digest = sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
         name = "tx_id" if "tx_id" in fields else "reference"

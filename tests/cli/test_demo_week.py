@@ -16,7 +16,7 @@ DAYS = ["2026-03-27", "2026-03-30", "2026-03-31", "2026-04-01", "2026-04-02"]
 
 
 def read(folder):
-    return {path.stem: list(csv.DictReader(path.read_text().splitlines())) for path in folder.iterdir()}
+    return {path.stem: list(csv.DictReader(path.read_text().splitlines())) for path in folder.glob("*.csv")}
 
 
 @pytest.fixture(scope="module", params=[2026, 7])
@@ -35,8 +35,8 @@ def test_the_seed_alone_decides_the_files(tmp_path):
 
 def test_twenty_banks_of_very_different_size(week):
     roles = Counter(row["role"] for row in week["participants"])
-    assert roles == {"participant": 20, "issuer": 1, "central_bank": 1}
-    cash = [Decimal(row["cash"]) for row in week["participants"] if row["role"] == "participant"]
+    assert roles == {"participant": 21, "issuer": 1, "central_bank": 1}
+    cash = [Decimal(row["cash"]) for row in week["participants"] if row["code"] < "0100"]
     assert max(cash) > 30 * min(cash)
 
 
@@ -61,13 +61,14 @@ def test_rows_are_in_order_and_inside_the_week(week):
 
 
 def test_participants_and_securities_carry_what_sftr_reports_need(week):
-    assert len({lei.validate(row["lei"]) for row in week["participants"]}) == 22
-    assert Counter(row["sftr"] for row in week["participants"]) == {"Y": 20, "N": 2}
+    assert len({lei.validate(row["lei"]) for row in week["participants"]}) == 23
+    assert Counter(row["sftr"] for row in week["participants"]) == {"Y": 21, "N": 2}
     assert all(cfi.is_valid(row["cfi"]) for row in week["securities"])
 
 
 def test_every_kind_of_business_appears(week):
     assert {row["code"] for row in week["instructions"]} == set(INSTRUCTIONS) - {"31", "32"}
     commands = {"run_cycle", "fund_cash", "withdraw_cash", "request_auction", "offer", "make_strippable"}
+    commands |= {"fund_account", "analyse_trade", "set_condition", "provider_report", "balances_file"}
     assert {row["command"] for row in week["commands"]} == commands
     assert sum(bool(row["value_time"]) for row in week["instructions"]) > 100

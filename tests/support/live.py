@@ -9,7 +9,7 @@ from functools import cache
 
 from bookentry_cli import connection, playing
 from bookentry_cli.nursery import Nursery
-from bookentry_cli.system import Setup, Stores, running
+from bookentry_cli.system import BOND_SERVICES, SERVICES, Setup, Stores, running
 from bookentry_client.line import Line, new_message_id
 from tests.support.depository import DAY, as_json, as_notice
 
@@ -64,17 +64,21 @@ class LiveSystem:
         os.kill(eventually(lambda: self.system.supervisor.pid(name)), number)
 
     def verifies(self):
-        return self.stores.start_task(nursery(), "settlement", "verify").wait() == 0
+        return self.stores.verify(nursery()) == 0
 
 
 @contextmanager
-def live_system(data, *, redis_url=None, database_url=None, start=DAY, **settings):
-    """With no `redis_url`, the embedded Valkey runs under the supervisor, as "valkey"."""
+def live_system(data, *, redis_url=None, database_url=None, start=DAY, equities=False, **settings):
+    """With no `redis_url`, the embedded Valkey runs under the supervisor, as "valkey".
+
+    The equities market and the registry are started only on request.
+    """
     stores = Stores(data, database_url)
     environment = {
         f"BOOKENTRY_{k.upper()}": str(v) for k, v in {"clock": "manual", "start": start, **settings}.items()
     }
-    with running(Setup(stores, redis_url, settings=environment), nursery()) as system:
+    setup = Setup(stores, redis_url, settings=environment, services=SERVICES if equities else BOND_SERVICES)
+    with running(setup, nursery()) as system:
         yield LiveSystem(system, stores)
 
 

@@ -43,7 +43,7 @@ def build_query(model: type[Q], **fields: Any) -> Q:
         raise click.UsageError(f"{fault['loc'][0]} should be {fault['msg']}") from None
 
 
-def _print_json(messages: Iterable[Message]) -> None:
+def print_json(messages: Iterable[Message]) -> None:
     for message in messages:
         terminal.say(message.to_json().decode())
 
@@ -72,7 +72,7 @@ def status(line: Line, limit: int, wanted: str | None, as_json: bool, **filters:
         found, more = [*found, *page.instructions], page.more
     found.reverse()
     if as_json:
-        return _print_json(found)
+        return print_json(found)
     if not found:
         return terminal.say("No such instructions.")
     if filters["number"] is not None:
@@ -101,7 +101,7 @@ def balances(line: Line, participant: str | None, as_json: bool) -> None:
     pages = line.ask(build_query(BalancesQuery, participant=participant), BalancesAnswer)
     entries = [entry for page in pages for entry in page.balances]
     if as_json:
-        return _print_json(entries)
+        return print_json(entries)
     rows = ((entry.account, entry.asset, entry.quantity, entry.blocked) for entry in entries)
     return terminal.show_table(["account", "asset", "balance", "blocked for"], rows, numeric={"balance"})
 
@@ -115,7 +115,7 @@ def contracts(line: Line, participant: str | None, as_json: bool) -> None:
     pages = line.ask(build_query(ContractsQuery, participant=participant), ContractsAnswer)
     views = [view for page in pages for view in page.contracts]
     if as_json:
-        return _print_json(views)
+        return print_json(views)
     header = ["id", "kind", "state", "party", "number", "with", "from", "to", "at the end", "collateral"]
     return terminal.show_table(header, map(_contract_row, views))
 

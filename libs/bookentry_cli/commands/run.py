@@ -15,7 +15,7 @@ from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import reach, reads_tables
 from bookentry_cli.processes import ProgramFailed
 from bookentry_cli.scenario import Scenario, read_scenario
-from bookentry_cli.system import Setup, Stores, running
+from bookentry_cli.system import BOND_SERVICES, EQUITIES_SERVICES, SERVICES, Setup, Stores, running
 from bookentry_client.line import DepositoryError
 from bookentry_contracts.notices import ClockAnswer
 from bookentry_contracts.queries import ClockQuery
@@ -23,8 +23,14 @@ from bookentry_formats.tables import Conventions
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 #: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.
-_RESULT_FOLDERS = ("notices", "statements", "invoices")
+_RESULT_FOLDERS = ("notices", "statements", "invoices", *EQUITIES_SERVICES)
 _MOST_REFUSALS_SHOWN = 10
+#: What the summary counts, by status.
+_COUNTED = {
+    "instructions": "instructions.csv",
+    "equity instructions": "equities/instructions.csv",
+    "clearing orders": "equities/orders.csv",
+}
 
 
 @click.command()
@@ -34,7 +40,7 @@ _MOST_REFUSALS_SHOWN = 10
     "--until",
     type=click.DateTime(["%Y-%m-%d"]),
     metavar="YYYY-MM-DD",
-    help="The last day to close. By default, the last value or end date instructed.",
+    help="The last day to close. By default, the last value, end or settlement date instructed.",
 )
 @click.option("--redis-url", metavar="URL", help="An empty Redis to use in place of the embedded Valkey.")
 @click.option("--database-url", metavar="URL", help="An empty PostgreSQL database to use in place of SQLite.")
@@ -64,13 +70,13 @@ def run(
 )
 @click.option("--seed", type=int, default=2026, show_default=True, help="Another seed gives another week.")
 def demo(out: Path, seed: int) -> None:
-    """Play a generated week of some twenty banks.
+    """Play a generated week of some twenty banks, in government bonds and equities.
 
     The week's input is kept in the folder `scenario` beside the results, to change and run again.
     """
     (out / "scenario").mkdir(parents=True, exist_ok=True)
     last_day = write_week(out / "scenario", seed)
-    _run(read_scenario(out / "scenario"), "A week of government bond settlement", out, last_day, None, None)
+    _run(read_scenario(out / "scenario"), "A week of bond and equities settlement", out, last_day, None, None)
 
 
 def _days(scenario: Scenario, until: date | None) -> tuple[date, date]:
@@ -110,39 +116,54 @@ def _run(
             "BOOKENTRY_START": first_day.isoformat(),
             "BOOKENTRY_RULES__LOCKSTEP": "true",
         }
+        services = SERVICES if scenario.uses_equities else BOND_SERVICES
         with (
+            playing.naming_rows(scenario),
             terminal.progress("Settling", len(messages)) as advance,
-            running(Setup(stores, redis_url, settings=settings), nursery, _restarted) as system,
+            running(
+                Setup(stores, redis_url, settings=settings, services=services), nursery, _restarted
+            ) as system,
         ):
             if system.operator.ask(ClockQuery(), ClockAnswer)[0].at != datetime.combine(first_day, time.min):
                 raise DepositoryError("That database is not empty. A run needs one of its own.")
-            refused = playing.play(system.operator, messages, advance)
-        _export(nursery, stores, out, title)
+            refused = playing.play(system.operator, messages, advance, lockstep=True)
+        _export(nursery, stores, services, out, title)
     for result in refused[:_MOST_REFUSALS_SHOWN]:
         terminal.remark(f"Refused at {result.at}: {result.command}: {result.reason}")
     if len(refused) > _MOST_REFUSALS_SHOWN:
         terminal.remark(f"{len(refused)} commands were refused in all; see {out / 'commands.csv'}")
-    _summarise(out)
+    _summarise(out, with_equities=scenario.uses_equities)
 
 
 def _restarted(name: str) -> None:
     terminal.remark(f"{name} died and has been restarted")
 
 
-def _export(nursery: Nursery, stores: Stores, out: Path, title: str) -> None:
+def _export(nursery: Nursery, stores: Stores, services: tuple[str, ...], out: Path, title: str) -> None:
     if (out / "report.html").exists():
         for name in _RESULT_FOLDERS:
             shutil.rmtree(out / name, ignore_errors=True)
-    results = stores.start_task(nursery, "reporting", "export", str(out), title)
-    journal = stores.start_task(nursery, "settlement", "export", str(out))
-    charges = stores.start_task(nursery, "fees", "export", str(out))
-    if any([task.wait() for task in (results, journal, charges)]):  # noqa: C419 (wait for all)
+    tasks = [stores.start_task(nursery, "reporting", "export", str(out), title)] + [
+        stores.start_task(nursery, service, "export", str(out))
+        for service in ("settlement", "fees", *EQUITIES_SERVICES)
+        if service in services
+    ]
+    if any([task.wait() for task in tasks]):  # noqa: C419 (wait for all)
         raise ProgramFailed("The results could not be written, or the books do not verify; see above.")
 
 
-def _summarise(out: Path) -> None:
-    with (out / "instructions.csv").open(encoding="utf-8-sig", newline="") as file:
-        statuses = Counter(row["status"] for row in csv.DictReader(file))
-    rows = [(status, f"{count:,}") for status, count in statuses.most_common()]
-    terminal.show_table(["status", "instructions"], rows, numeric={"instructions"})
-    terminal.say(f"\nThe books verify. Open {out / 'report.html'}")
+def _summarise(out: Path, *, with_equities: bool) -> None:
+    counts = {
+        what: _statuses(out / name) for what, name in _COUNTED.items() if with_equities or "/" not in name
+    }
+    for what, statuses in counts.items():
+        if statuses:
+            rows = [(status, f"{count:,}") for status, count in statuses.most_common()]
+            terminal.show_table(["status", what], rows, numeric={what})
+            terminal.say("")
+    terminal.say(f"The books verify. Open {out / 'report.html'}")
+
+
+def _statuses(table: Path) -> Counter[str]:
+    with table.open(encoding="utf-8-sig", newline="") as file:
+        return Counter(row["status"].lower() for row in csv.DictReader(file))

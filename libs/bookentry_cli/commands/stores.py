@@ -3,7 +3,8 @@
 A backup needs no pause. Each store is copied at one moment of its own, readers before those they read
 from. Every copy is then at or behind its source's, and after a restore each service catches up from its
 producer's outbox. Settlement may be ahead of a side service in that service's requests; the side service
-then sends the same ones again, and settlement drops them.
+then sends the same ones again, and settlement drops them. The same holds for equities settlement and the
+registry.
 """
 
 import hashlib
@@ -20,10 +21,12 @@ from bookentry_cli import connection, terminal
 from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import data_option, database_option
 from bookentry_cli.processes import ProgramFailed
-from bookentry_cli.system import SERVICES, Stores
+from bookentry_cli.system import EQUITIES_SERVICES, SERVICES, Stores
 
 #: `SERVICES` follows the flow of messages.
 _READERS_FIRST = ("console", *reversed(SERVICES))
+#: A system can have run without ever starting these.
+_OPTIONAL = ("console", *EQUITIES_SERVICES)
 _MANIFEST = "backup.json"
 _DATED = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{6}Z")
 
@@ -72,9 +75,9 @@ def backup(folder: Path, keep: int | None, data: Path, database_url: str | None)
     try:
         with Nursery() as nursery:
             if stores.database_url or (data / "intake.sqlite").exists():
-                _each(nursery, stores, ("console",), "Preparing", "migrate")  # it may never have been started
+                _each(nursery, stores, _OPTIONAL, "Preparing", "migrate")
             _each(nursery, stores, _READERS_FIRST, "Backing up", "backup", str(target.resolve()))
-            if Stores(target).start_task(nursery, "settlement", "verify").wait():
+            if Stores(target).verify(nursery):
                 raise ProgramFailed("The copied books do not verify.")
     except BaseException:
         for file in target.glob("*.sqlite*"):
@@ -127,7 +130,7 @@ def restore(folder: Path, data: Path, database_url: str | None) -> None:
     with Nursery() as nursery:
         _each(nursery, stores, services, "Checking", "check-empty")
         _each(nursery, stores, services, "Restoring", "restore", str(folder.resolve()))
-        if stores.start_task(nursery, "settlement", "verify").wait():
+        if stores.verify(nursery):
             raise ProgramFailed("The restored books do not verify.")
     if manifest.get("clock") and data.exists():
         connection.write_connection(data, {connection.CLOCK: manifest["clock"]})

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from bookentry_cli import terminal
+from bookentry_cli.markets import market_command, read_as_configured
 from bookentry_cli.options import Connect, connectable, json_option, reads_tables
 from bookentry_cli.scenario.folder import read_documents
 from bookentry_cli.scenario.opening import read_participants
@@ -23,12 +24,11 @@ from bookentry_contracts.participants import Participant
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.streams import OPERATOR
-from bookentry_formats.channels import read_document
 from bookentry_formats.tables import Conventions, read_instructions
 
 Fields = dict[str, Any]
 _INSTRUCTIONS_PER_TRIP = 2000
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FILE_PATH = click.Path(exists=True, dir_okay=False, path_type=Path)
 #: For a check only: the depository supplies these for an ISO 20022 message.
 _STAND_INS = {"number": 1}
 _CITED_STAND_INS = {"original_year": 2000, "original_number": 1}
@@ -49,13 +49,16 @@ def _fault(fields: Fields) -> Refusal | None:
     return None
 
 
-def _parsed(
+def parsed(
     texts: list[str], participants: Mapping[str, Participant]
 ) -> Iterator[tuple[Fields, Refusal | None]]:
     for text in texts:
-        found = read_document(text.encode(), participants)
+        found = read_as_configured(text, participants)
         if isinstance(found, Unreadable):
             yield dict(found.fields), found.refusal
+            continue
+        if "command" in found.fields:  # for equities, whose reader has judged the form
+            yield found.fields, None
             continue
         complete = _STAND_INS | found.fields
         if complete.pop("original_tx_id", None):
@@ -64,10 +67,10 @@ def _parsed(
 
 
 @click.command()
-@click.argument("file", type=_FILE)
+@click.argument("file", type=FILE_PATH)
 @click.option(
     "--participants",
-    type=_FILE,
+    type=FILE_PATH,
     required=True,
     help="A table of participants, with `code`, `name` and `bic`.",
 )
@@ -80,7 +83,7 @@ def parse(file: Path, participants: Path, conventions: Conventions) -> None:
     texts = read_documents(file)
     if texts is None:
         raise click.ClickException(f"{file} is neither SWIFT FIN, which starts with {{1:, nor XML.")
-    results = list(_parsed(texts, read_participants(participants, conventions)))
+    results = list(parsed(texts, read_participants(participants, conventions)))
     for place, (fields, refusal) in enumerate(results, start=1):
         if refusal:
             terminal.remark(f"Message {place} would be rejected ({refusal.rule}): {refusal.reason}")
@@ -91,11 +94,11 @@ def parse(file: Path, participants: Path, conventions: Conventions) -> None:
 
 
 @click.command()
-@click.argument("file", type=_FILE)
+@click.argument("file", type=FILE_PATH)
 @click.option("--check", is_flag=True, help="Send nothing: check fields, formats and check digits only.")
 @click.option(
     "--participants",
-    type=_FILE,
+    type=FILE_PATH,
     help="With --check of SWIFT or ISO 20022: a table of participants and their BICs.",
 )
 @click.option(
@@ -132,11 +135,11 @@ def submit(
     rows = [] if texts is not None else read_instructions(file, conventions)
     if check:
         if texts is None:
-            return _show_check([(f"row {row.line}", _fault(row.fields)) for row in rows], as_json)
+            return show_check([(f"row {row.line}", _fault(row.fields)) for row in rows], as_json)
         if participants is None:
             raise click.UsageError("Checking SWIFT or ISO 20022 messages needs --participants.")
-        found = _parsed(texts, read_participants(participants, conventions))
-        return _show_check(
+        found = parsed(texts, read_participants(participants, conventions))
+        return show_check(
             [(f"message {place}", fault) for place, (_, fault) in enumerate(found, start=1)], as_json
         )
 
@@ -145,6 +148,8 @@ def submit(
         row.fields for row in rows
     ]
     messages = [{"message_id": f"{batch}-{place}", **content} for place, content in enumerate(contents)]
+    if any(map(market_command, contents)):
+        raise click.UsageError(f"{file} is for equities; send it with `bookentry equities submit`.")
     with connect() as line:
         wrapped = _wrapped(line, messages, linked, {name: value for name, value in envelope.items() if value})
         latest = _send(line, wrapped, [message["message_id"] for message in messages])
@@ -198,7 +203,7 @@ def _show_outcomes(latest: list[StatusNotice | None], as_json: bool) -> None:
         raise SystemExit(1)
 
 
-def _show_check(results: list[tuple[str, Refusal | None]], as_json: bool) -> None:
+def show_check(results: list[tuple[str, Refusal | None]], as_json: bool) -> None:
     faults = [(place, refusal) for place, refusal in results if refusal]
     if as_json:
         for place, refusal in faults:

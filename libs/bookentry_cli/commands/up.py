@@ -139,7 +139,7 @@ def _load(system: System, scenario: Scenario, credentials: list[dict[str, Any]],
         terminal.remark(
             f"The scenario's {len(scenario.steps):,} timed rows are left out: they need --clock manual."
         )
-    with terminal.progress("Loading", len(messages)) as advance:
+    with terminal.progress("Loading", len(messages)) as advance, playing.naming_rows(scenario):
         for result in playing.play(system.operator, messages, advance):
             terminal.remark(f"Refused: {result.command}: {result.reason}")
 
@@ -184,10 +184,10 @@ def serve(service: str) -> None:
 @data_option
 @database_option
 def verify(data: Path, database_url: str | None) -> None:
-    """Check the stored balances against the hash-chained journal.
+    """Check each market's stored balances against its hash-chained journal.
 
     The system may be running or stopped. The exit status is 1 if anything is wrong.
     """
     stores = Stores(data, database_url or connection.read_connection(data).get(connection.DATABASE_URL))
     with Nursery() as nursery:
-        raise SystemExit(stores.start_task(nursery, "settlement", "verify").wait())
+        raise SystemExit(stores.verify(nursery))

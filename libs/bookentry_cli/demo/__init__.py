@@ -1,9 +1,10 @@
-"""A made-up but lifelike week of government bond settlement, written as a scenario folder.
+"""A made-up but lifelike week of settlement, written as a scenario folder.
 
 `market` says who trades what, and `week` how much of each kind of business a day has. The kinds are small
 functions in `trading` (settles at once), `queues` (settles after a wait), `incidents` (never settles), and
 `financing`, `pledges` and `shortfalls` (run over several days).
 Each writes its rows through the `desk` and keeps the `book`, so that only the fails that are meant happen.
+The package `equities` adds the second market.
 """
 
 from bookentry_cli.demo.week import write_week

@@ -40,6 +40,10 @@ class Bank:
         return f"{body}{calc_check_digits(body)}"
 
     @property
+    def bic(self) -> str:
+        return f"{self.code}GRAA"
+
+    @property
     def reports_under_sftr(self) -> bool:
         """The debt office and the central bank are exempt."""
         return self.role == "participant"
@@ -103,7 +107,9 @@ SMALL_BANKS = (
     Bank("0039", "Country Mouse Savings", 2),
 )
 BANKS = (*DEALERS, *SMALL_BANKS)
-PARTICIPANTS = (DEBT_OFFICE, CENTRAL_BANK, *BANKS)
+#: It takes part in the equities market only.
+CLEARING_HOUSE = Bank("0901", "Arcadia Clearing House", 0)
+PARTICIPANTS = (DEBT_OFFICE, CENTRAL_BANK, *BANKS, CLEARING_HOUSE)
 
 
 def _bond(code: str, issued: date, maturity: date, rate: str, clean_price: str, turnover: int) -> Security:
@@ -150,7 +156,7 @@ def whole_lots(nominal: Decimal, lot: Decimal = LOT) -> Decimal:
 def opening_cash(random: Random) -> dict[Bank, Decimal]:
     cash = {bank: bank.size * random.randint(500_000_000, 700_000_000) * CENT for bank in BANKS}
     # The issuer can pay every coupon and the bills that mature in the following months.
-    return {DEBT_OFFICE: 8000 * MILLION, CENTRAL_BANK: 5000 * MILLION, **cash}
+    return {DEBT_OFFICE: 8000 * MILLION, CENTRAL_BANK: 5000 * MILLION, CLEARING_HOUSE: MILLION, **cash}
 
 
 def opening_holdings(random: Random) -> dict[Position, Decimal]:

@@ -6,7 +6,7 @@ from random import Random
 # A weekend and a month end fall inside the week. It stops before Good Friday, when TARGET2 is closed.
 DAYS = (date(2026, 3, 27), date(2026, 3, 30), date(2026, 3, 31), date(2026, 4, 1), date(2026, 4, 2))
 # Trades that settle early in the week were agreed before it. 25 March is a Greek holiday.
-_BUSINESS_DAYS = (date(2026, 3, 24), date(2026, 3, 26), *DAYS, date(2026, 4, 7))
+_BUSINESS_DAYS = (date(2026, 3, 23), date(2026, 3, 24), date(2026, 3, 26), *DAYS, date(2026, 4, 7))
 # Contracts that end on these days are still open when the week is over.
 TERM_ENDS = (date(2026, 4, 8), date(2026, 4, 15))
 

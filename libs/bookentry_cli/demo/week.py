@@ -21,7 +21,8 @@ from bookentry_cli.demo import (
 )
 from bookentry_cli.demo.book import Book
 from bookentry_cli.demo.desk import Desk
-from bookentry_cli.demo.writer import write_folder
+from bookentry_cli.demo.equities import write_equities
+from bookentry_cli.demo.writer import write_equities_files, write_folder
 
 Business = Callable[[Desk, datetime], None]
 
@@ -83,7 +84,9 @@ def write_week(folder: Path, seed: int = 2026) -> date:
             desk.book.advance(at)
             business(desk, at)
     income.write_stripping(desk.script, *timetable.DAYS[:2])
+    floor = write_equities(random, desk.script)
     write_folder(folder, cash, holdings, desk.script)
+    write_equities_files(folder, floor)
     return timetable.DAYS[-1]
 
 

@@ -1,10 +1,12 @@
-"""Writes the market and the script as the CSV files of a scenario folder."""
+"""Writes the market and the script as the files of a scenario folder."""
 
 import csv
+import json
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 
+from bookentry_cli.demo.equities.floor import Floor
 from bookentry_cli.demo.market import (
     DEBT_OFFICE,
     PARTICIPANTS,
@@ -33,12 +35,21 @@ def write_folder(
     _write_table(folder / "commands.csv", script.command_rows())
 
 
+def write_equities_files(folder: Path, floor: Floor) -> None:
+    for name, rows in floor.tables.items():
+        _write_table(folder / f"{name}.csv", rows)
+    for name, content in floor.files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(json.dumps(content, indent=1) + "\n")
+
+
 def _participant_row(bank: Bank, cash: Decimal) -> Row:
     return {
         "code": bank.code,
         "name": bank.name,
         "cash": cash,
         "role": bank.role,
+        "bic": bank.bic,
         "lei": bank.lei,
         "sftr": "Y" if bank.reports_under_sftr else "N",
     }

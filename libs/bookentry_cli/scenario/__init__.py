@@ -5,14 +5,17 @@ times. A fault in the set-up or in a command makes the folder unreadable. A faul
 its rejection is one of the results.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from bookentry_cli.scenario.folder import Folder
+from bookentry_cli.markets import market_command
+from bookentry_cli.scenario.equities_opening import read_equities_setup
+from bookentry_cli.scenario.folder import Entry, Folder
 from bookentry_cli.scenario.opening import read_setup
 from bookentry_cli.scenario.steps import Step, last_day_of, read_steps
-from bookentry_contracts.commands import Command
+from bookentry_contracts.commands import BaseCommand
+from bookentry_contracts.equities.commands.shapes import MarketCommand
 from bookentry_formats.tables import NO_CONVENTIONS, Conventions
 from bookentry_reference.directory import Directory
 from bookentry_runtime.settings import configured_rules
@@ -22,12 +25,20 @@ __all__ = ["Scenario", "Step", "read_scenario"]
 
 @dataclass(frozen=True)
 class Scenario:
-    setup: list[Command]
+    setup: list[BaseCommand]
     steps: list[Step]
     #: The day of the first step.
     first_day: date | None
-    #: The last value or end date instructed, or the day of the last step if that is later.
+    #: The last value, end or settlement date instructed, or the day of the last step if that is later.
     last_day: date | None
+    #: Where a command of the set-up was read, by its place from 1, if a service may yet refuse it.
+    rows: dict[int, Entry] = field(compare=False)
+
+    @property
+    def uses_equities(self) -> bool:
+        return any(isinstance(command, MarketCommand) for command in self.setup) or any(
+            market_command(step.message) for step in self.steps
+        )
 
 
 def read_scenario(folder: Path, conventions: Conventions = NO_CONVENTIONS) -> Scenario:
@@ -35,7 +46,12 @@ def read_scenario(folder: Path, conventions: Conventions = NO_CONVENTIONS) -> Sc
     tables = Folder(folder, conventions)
     directory = Directory({})
     directory.parameters = configured_rules()
-    setup, steps = read_setup(tables, directory), read_steps(tables)
+    bonds, equities = read_setup(tables, directory), list(read_equities_setup(tables, directory))
+    steps = read_steps(tables)
     return Scenario(
-        setup, steps, steps[0].at.date() if steps else None, last_day_of(steps, directory.participants)
+        [*bonds, *(each.command for each in equities)],
+        steps,
+        steps[0].at.date() if steps else None,
+        last_day_of(steps, directory.participants),
+        {place: each.row for place, each in enumerate(equities, start=len(bonds) + 1)},
     )

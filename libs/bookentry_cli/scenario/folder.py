@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from bookentry_contracts.commands import BaseCommand
+from bookentry_contracts.refusals import Refusal
 from bookentry_formats.channels import documents_in
-from bookentry_formats.tables import Conventions, Layout, TableError, read_table
+from bookentry_formats.tables import Conventions, Layout, TableError, columns_of, read_table
 
 _SUFFIXES = (".csv", ".xlsx", ".jsonl")
 #: A table saved as one of these must not pass for an absent one.
@@ -28,6 +30,30 @@ class Entry:
     def error(self, column: str, fault: str) -> TableError:
         return TableError(self.file, fault, self.line, column, self.fields.get(column))
 
+    def insist(self, refusal: Refusal | None) -> None:
+        if refusal:
+            fault = refusal.reason.removeprefix(f"{refusal.field} ").removeprefix(f"{refusal.value} ")
+            raise self.error(refusal.field or "", fault + (f" ({refusal.rule})" if refusal.rule else ""))
+
+    def named_file(self) -> Path:
+        """What the column `file` names."""
+        if "file" not in self.fields:
+            raise self.error("file", "a value is needed")
+        folder = self.file.parent.resolve()
+        path = (folder / str(self.fields["file"]).replace("\\", "/")).resolve()
+        if not (path.is_relative_to(folder) and path.is_file()):
+            raise self.error("file", "is not a file inside the scenario's folder")
+        return self.file.parent / path.relative_to(folder)
+
+    def document(self) -> str:
+        """The SWIFT or ISO 20022 message that the row names."""
+        path = self.named_file()
+        texts = read_documents(path)
+        if texts and len(texts) > 1:
+            raise self.error("file", f"holds {len(texts)} messages; a row takes one")
+        # What is neither FIN nor XML is a result too: the depository rejects it.
+        return texts[0] if texts else path.read_bytes()[:1000].decode(errors="replace")
+
     def as_model(self, model: type[M], *, without: tuple[str, ...] = ()) -> M:
         try:
             return model.model_validate(
@@ -45,7 +71,7 @@ class Entry:
 class Folder:
     def __init__(self, path: Path, conventions: Conventions) -> None:
         self.path = path
-        self._conventions = conventions
+        self.conventions = conventions
         try:
             self._files = sorted(path.iterdir())
         except OSError as error:
@@ -56,7 +82,7 @@ class Folder:
         if len(files) > 1:
             raise TableError(files[0], f"{files[1].name} is the same table; keep one of the two")
         if files:
-            return [Entry(files[0], *row) for row in read_table(files[0], layout, self._conventions)]
+            return [Entry(files[0], *row) for row in read_table(files[0], layout, self.conventions)]
         wanted = f"{name}.csv, {name}.xlsx or {name}.jsonl"
         if mistaken := self._named(name, _MISTAKEN_SUFFIXES):
             raise TableError(mistaken[0], f"save this table as {wanted}")
@@ -64,8 +90,17 @@ class Folder:
             raise TableError(self.path / f"{name}.csv", f"the file is missing; a scenario needs {wanted}")
         return []
 
+    def has(self, name: str) -> bool:
+        return bool(self._named(name, _SUFFIXES + _MISTAKEN_SUFFIXES))
+
     def _named(self, name: str, suffixes: tuple[str, ...]) -> list[Path]:
         return [file for file in self._files if file.name.lower() in (name + suffix for suffix in suffixes)]
+
+
+def opening_layout(command: type[BaseCommand], *further: type[BaseModel]) -> Layout:
+    """The table says which command its rows are, and they all come before the clock starts."""
+    columns = columns_of(command, *further)
+    return Layout({name: column for name, column in columns.items() if name not in ("command", "at")})
 
 
 def read_documents(file: Path) -> list[str] | None:

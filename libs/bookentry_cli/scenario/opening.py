@@ -5,11 +5,10 @@ Intake's own checks are run here first, where a fault has a row to name and noth
 
 from pathlib import Path
 
-from bookentry_cli.scenario.folder import Entry, Folder
+from bookentry_cli.scenario.folder import Entry, Folder, opening_layout
 from bookentry_contracts.commands import (
     AdmitParticipant,
     AnnounceStrip,
-    BaseCommand,
     Command,
     FundCash,
     LoadHolding,
@@ -20,7 +19,7 @@ from bookentry_contracts.participants import Participant
 from bookentry_contracts.reference import Security
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.values import ZERO, Amount, Message
-from bookentry_formats.tables import Conventions, Layout, columns_of, read_table
+from bookentry_formats.tables import Conventions, read_table
 from bookentry_reference import derivation
 from bookentry_reference.admission import admitted, check_participant, check_security, registered
 from bookentry_reference.directory import Directory
@@ -35,7 +34,8 @@ def read_setup(folder: Folder, directory: Directory) -> list[Command]:
     """Also fills the directory."""
     return [
         *_participants(
-            folder.table("participants", _layout(AdmitParticipant, _OpeningCash), required=True), directory
+            folder.table("participants", opening_layout(AdmitParticipant, _OpeningCash), required=True),
+            directory,
         ),
         *_securities(folder, directory),
         *_strips(folder, directory),
@@ -44,21 +44,12 @@ def read_setup(folder: Folder, directory: Directory) -> list[Command]:
 
 
 def read_participants(file: Path, conventions: Conventions) -> dict[str, Participant]:
-    directory, rows = Directory({}), read_table(file, _layout(AdmitParticipant, _OpeningCash), conventions)
+    directory, rows = (
+        Directory({}),
+        read_table(file, opening_layout(AdmitParticipant, _OpeningCash), conventions),
+    )
     _participants([Entry(file, row.line, {"name": "unnamed"} | row.fields) for row in rows], directory)
     return directory.participants
-
-
-def _layout(command: type[BaseCommand], *further: type[Message]) -> Layout:
-    """The table says which command its rows are, and they all come before the clock starts."""
-    columns = columns_of(command, *further)
-    return Layout({name: column for name, column in columns.items() if name not in ("command", "at")})
-
-
-def _insist(entry: Entry, refusal: Refusal | None) -> None:
-    if refusal:
-        fault = refusal.reason.removeprefix(f"{refusal.field} ").removeprefix(f"{refusal.value} ")
-        raise entry.error(refusal.field or "", fault + (f" ({refusal.rule})" if refusal.rule else ""))
 
 
 def _participants(entries: list[Entry], directory: Directory) -> list[Command]:
@@ -66,7 +57,7 @@ def _participants(entries: list[Entry], directory: Directory) -> list[Command]:
     funding: list[Command] = []
     for entry in entries:
         participant = entry.as_model(AdmitParticipant, without=("cash",))
-        _insist(entry, check_participant(participant, directory))
+        entry.insist(check_participant(participant, directory))
         directory.add_participant(admitted(participant, directory))
         admissions.append(participant)
         if cash := entry.as_model(_OpeningCash, without=tuple(AdmitParticipant.model_fields)).cash:
@@ -76,9 +67,11 @@ def _participants(entries: list[Entry], directory: Directory) -> list[Command]:
 
 def _securities(folder: Folder, directory: Directory) -> list[Command]:
     securities: list[Command] = []
-    for entry in folder.table("securities", _layout(RegisterSecurity), required=True):
+    for entry in folder.table(
+        "securities", opening_layout(RegisterSecurity), required=not folder.has("equities")
+    ):
         security = entry.as_model(RegisterSecurity)
-        _insist(entry, check_security(security, directory))
+        entry.insist(check_security(security, directory))
         directory.add_security(registered(security))
         securities.append(security)
     return securities
@@ -88,15 +81,15 @@ def _strips(folder: Folder, directory: Directory) -> list[Command]:
     """Every bond in the table becomes strippable, with generated ISINs where the table gives none."""
 
     def register(entry: Entry, found: list[Security] | Refusal) -> None:
-        _insist(entry, found if isinstance(found, Refusal) else None)
+        entry.insist(found if isinstance(found, Refusal) else None)
         for security in found if isinstance(found, list) else ():
             directory.add_security(security)
 
     announcements: list[Command] = []
     bonds: dict[str, Entry] = {}
-    for entry in folder.table("strips", _layout(AnnounceStrip)):
+    for entry in folder.table("strips", opening_layout(AnnounceStrip)):
         announcement = entry.as_model(AnnounceStrip)
-        _insist(entry, check_isin("isin", announcement.isin, directory))
+        entry.insist(check_isin("isin", announcement.isin, directory))
         register(entry, derivation.announce(announcement, directory))
         announcements.append(announcement)
         bonds[announcement.isin] = entry
@@ -108,11 +101,11 @@ def _strips(folder: Folder, directory: Directory) -> list[Command]:
 def _holdings(folder: Folder, directory: Directory) -> list[Command]:
     holdings: list[Command] = []
     lines: dict[tuple[str, str], int] = {}
-    for entry in folder.table("holdings", _layout(LoadHolding)):
+    for entry in folder.table("holdings", opening_layout(LoadHolding)):
         holding = entry.as_model(LoadHolding)
         if (line := lines.setdefault((holding.account, holding.isin), entry.line)) != entry.line:
             raise entry.error("isin", f"is already in row {line} for account {holding.account}")
         if holding.nominal:
-            _insist(entry, check_holding(holding.account, holding.isin, holding.nominal, directory))
+            entry.insist(check_holding(holding.account, holding.isin, holding.nominal, directory))
             holdings.append(holding)
     return holdings

@@ -1,21 +1,22 @@
-"""What happens in a scenario, and when. Each row of a timed table becomes one operator command."""
+"""What happens in a scenario, and when. Each row of a timed table becomes operator commands."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from itertools import chain
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from bookentry_cli.scenario.folder import Entry, Folder, read_documents
-from bookentry_contracts.commands import COMMANDS, FixRate, Submit
+from bookentry_cli.markets import read_as_configured
+from bookentry_cli.scenario import equities_steps
+from bookentry_cli.scenario.folder import Entry, Folder
+from bookentry_contracts.commands import FixRate, Submit
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.participants import Participant
+from bookentry_contracts.reading import ALL_COMMANDS
 from bookentry_contracts.values import Day, Message, Moment, Text
-from bookentry_formats.channels import read_document
-from bookentry_formats.tables import Layout, TableError, columns_of, instruction_layout
+from bookentry_formats.tables import Conventions, Layout, TableError, columns_of, instruction_layout
 
 
 @dataclass(frozen=True)
@@ -28,22 +29,24 @@ class Step:
     row: int
     #: An operator command as JSON values, without its `at`.
     message: dict[str, Any]
+    #: The place among its row's messages, from 0. A row that names a file may have many.
+    part: int = 0
 
     @property
     def message_id(self) -> str:
         """These sort in the order of the rows."""
-        return f"{self.source}-{self.row + 1:09}"
+        return f"{self.source}-{self.row + 1:09}" + (f"-{self.part:07}" if self.part else "")
 
 
 class _Timed(Message):
     at: Moment
 
 
-#: Instructions have a table of their own, and the times of the steps move the clock.
+#: Instructions and files have tables of their own, and the times of the steps move the clock.
 _COMMANDS = {
     name: model
-    for name, model in COMMANDS.items()
-    if name not in ("submit", "submit_batch", "submit_document", "advance_clock")
+    for name, model in ALL_COMMANDS.items()
+    if name not in ("submit", "submit_batch", "submit_document", "clearing_file", "advance_clock")
 }
 
 
@@ -69,28 +72,23 @@ def _submission(entry: Entry) -> dict[str, Any]:
         return {"command": "submit", "instruction": instruction, **envelope}
     if other := next((name for name in (*instruction, *envelope) if name not in ("file", *_ENVELOPE)), None):
         raise entry.error(other, "must be empty in a row that names a file")
-    return {"command": "submit_document", "text": _document(entry), **envelope}
+    return {"command": "submit_document", "text": entry.document(), **envelope}
 
 
-def _document(entry: Entry) -> str:
-    folder = entry.file.parent.resolve()
-    path = (folder / entry.fields["file"].replace("\\", "/")).resolve()
-    if not (path.is_relative_to(folder) and path.is_file()):
-        raise entry.error("file", "is not a file inside the scenario's folder")
-    texts = read_documents(path)
-    if texts and len(texts) > 1:
-        raise entry.error("file", f"holds {len(texts)} messages; a row takes one")
-    # What is neither FIN nor XML is a result too: the depository rejects it.
-    return texts[0] if texts else path.read_bytes()[:1000].decode(errors="replace")
+_Reader = Callable[[Entry, Conventions], list[dict[str, Any]]]
+
+
+def _single(message_of: Callable[[Entry], dict[str, Any]]) -> _Reader:
+    return lambda entry, _: [message_of(entry)]
 
 
 #: In the order in which steps of the same time arrive.
-_TIMED_TABLES: dict[str, tuple[Layout, Callable[[Entry], dict[str, Any]]]] = {
+_TIMED_TABLES: dict[str, tuple[Layout, _Reader]] = {
     "fixings": (
         Layout({name: column for name, column in columns_of(FixRate).items() if name != "command"}),
-        _fixing,
+        _single(_fixing),
     ),
-    "commands": (Layout.of_union("command", _COMMANDS, {}), _command),
+    "commands": (Layout.of_union("command", _COMMANDS, {}), _single(_command)),
     "instructions": (
         instruction_layout(
             columns_of(
@@ -100,16 +98,20 @@ _TIMED_TABLES: dict[str, tuple[Layout, Callable[[Entry], dict[str, Any]]]] = {
                 **{name: Submit.model_fields[name].annotation for name in _ENVELOPE},
             )
         ),
-        _submission,
+        _single(_submission),
     ),
+    "clearing_files": (equities_steps.CLEARING_FILES, equities_steps.clearing_file),
+    "registry_messages": (equities_steps.REGISTRY_MESSAGES, equities_steps.registry_messages),
+    "equity_instructions": (equities_steps.INSTRUCTIONS, equities_steps.instruction),
 }
 
 
 def read_steps(folder: Folder) -> list[Step]:
     steps = [
-        Step(_time_of(entry), entry.file.name, entry.line, row, message_of(entry))
-        for name, (layout, message_of) in _TIMED_TABLES.items()
+        Step(_time_of(entry), entry.file.name, entry.line, row, message, part)
+        for name, (layout, messages_of) in _TIMED_TABLES.items()
         for row, entry in enumerate(folder.table(name, layout))
+        for part, message in enumerate(messages_of(entry, folder.conventions))
     ]
     return sorted(_join_batches(steps, folder), key=lambda step: step.at)
 
@@ -142,14 +144,20 @@ def _time_of(entry: Entry) -> datetime:
 
 
 def last_day_of(steps: list[Step], participants: Mapping[str, Participant]) -> date | None:
-    instructions = (
-        each for s in steps for each in s.message.get("instructions") or [s.message.get("instruction", {})]
-    )
-    texts = (step.message["text"].encode() for step in steps if "text" in step.message)
-    parsed = (read_document(text, participants).fields for text in texts)
-    instructed = {
-        each.get(name) for each in chain(instructions, parsed) for name in ("value_date", "end_date")
-    }
+    def terms(message: dict[str, Any]) -> Iterable[Mapping[str, Any]]:
+        match message:
+            case {"command": "submit", "instruction": instruction}:
+                return [instruction]
+            case {"command": "submit_batch", "instructions": instructions}:
+                return list(instructions)
+            case {"command": "submit_document", "text": text}:
+                return [read_as_configured(text, participants).fields]
+            case {"command": "instruct" | "amend_instruction" | "clearing_file"}:
+                return [message]
+        return []
+
+    dates = ("value_date", "end_date", "settlement_date")
+    instructed = {each.get(name) for step in steps for each in terms(step.message) for name in dates}
     return max([steps[-1].at.date(), *_readable_days(instructed)]) if steps else None
 
 

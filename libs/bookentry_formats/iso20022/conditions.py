@@ -4,8 +4,9 @@ To settle such an instruction as if the request were absent would do something t
 ask for, so it is refused. Elements that only describe the trade are ignored.
 """
 
-from bookentry_formats.iso20022.parties import check_depository
-from bookentry_formats.iso20022.values import read_flag
+from collections.abc import Container
+
+from bookentry_formats.iso20022.values import read_date, read_flag
 from bookentry_formats.xml_documents import Node
 
 _FLAGS = {
@@ -28,13 +29,20 @@ _CODES: dict[str, tuple[tuple[str, ...], str]] = {
 }
 
 
-def check_conditions(message: Node) -> None:
+def check_conditions(message: Node, offered: Container[str] = ()) -> None:
+    """`offered` are the paths that the market in question does provide for."""
     for path, fault in _FLAGS.items():
-        if (flag := message.find(path)) and read_flag(flag):
+        if path not in offered and (flag := message.find(path)) and read_flag(flag):
             raise flag.refused(fault)
     for path, (harmless, fault) in _CODES.items():
         for node in message.all(path):
-            if node.text not in harmless:
+            if path not in offered and node.text not in harmless:
                 raise node.refused(fault)
-    for side in ("DlvrgSttlmPties", "RcvgSttlmPties"):
-        check_depository(message.find(f"{side}/Dpstry"))
+
+
+def check_payment(message: Node, direction: str, settlement_date: str) -> None:
+    wanted = "CRDT" if direction == "DELI" else "DBIT"
+    if (sign := message.find("SttlmAmt/CdtDbtInd")) and sign.text != wanted:
+        raise sign.refused(f"is not {wanted}: whoever receives the securities pays")
+    if (day := message.find("SttlmAmt/ValDt")) and read_date(day)[0] != settlement_date:
+        raise day.refused("is not the settlement date; cash and securities move together")

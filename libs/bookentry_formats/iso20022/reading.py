@@ -1,4 +1,4 @@
-"""From a sender's XML to the fields of S-1, or to a refusal that names the element. Never raises.
+"""From a sender's XML to a message's fields, or to a refusal that names the element. Never raises.
 
 A message is one `Document`, alone or anywhere inside a wrapper, with at most one business header.
 """
@@ -10,18 +10,36 @@ from typing import Any
 from bookentry_contracts.participants import Participant
 from bookentry_contracts.reading import Unreadable
 from bookentry_contracts.refusals import shown
-from bookentry_formats.documents import Parsed
+from bookentry_formats.documents import EQUITIES_PLACE, Parsed
+from bookentry_formats.iso20022.equities import EquitiesReader
 from bookentry_formats.iso20022.parties import Parties, check_depository, holder, identification
 from bookentry_formats.iso20022.settlement_instruction import read_settlement_instruction
-from bookentry_formats.iso20022.values import read_flag, read_id
+from bookentry_formats.iso20022.values import read_flag, read_id, read_original
 from bookentry_formats.xml_documents import Node, RefusedError, Schemas, malformed, parse
 
-_MESSAGES = {"sese.023": "SctiesSttlmTxInstr", "sese.020": "SctiesTxCxlReq"}
-_KNOWN_BY = ("sender", "code", "tx_id", "reference", "number", "original_tx_id")
+_MESSAGES = {
+    "sese.023": "SctiesSttlmTxInstr",
+    "sese.020": "SctiesTxCxlReq",
+    "sese.030": "SctiesSttlmCondsModReq",
+}
+_KNOWN_BY = (
+    "sender",
+    "code",
+    "tx_id",
+    "reference",
+    "number",
+    "original_tx_id",
+    "command",
+    "operator_reference",
+)
 
 
 def read_iso(
-    raw: bytes, participants: Mapping[str, Participant], schemas: Schemas | None = None
+    raw: bytes,
+    participants: Mapping[str, Participant],
+    schemas: Schemas | None = None,
+    *,
+    equities_place: str = EQUITIES_PLACE,
 ) -> Parsed | Unreadable:
     fields: dict[str, Any] = {}
     try:
@@ -37,10 +55,13 @@ def read_iso(
         except RefusedError:
             # Read on, only to tell the sender which of its instructions broke the schema.
             with suppress(RefusedError):
-                _read_document(document, header, parties, fields)
+                _read_document(document, header, parties, equities_place, fields)
             raise
-        _read_document(document, header, parties, fields)
-        duplicate = header is not None and _read_header(header, document, parties, fields["sender"])
+        _read_document(document, header, parties, equities_place, fields)
+        if header and "sender" in fields:
+            parties.check(header.find("Fr"), fields["sender"], "whose account the message is about")
+            check_depository(header.find("To"))
+        duplicate = header is not None and _read_header(header, document)
     except RefusedError as error:
         return Unreadable(error.refusal, {name: fields[name] for name in _KNOWN_BY if name in fields})
     return Parsed({name: value for name, value in fields.items() if value is not None}, duplicate)
@@ -58,13 +79,18 @@ def _part(root: Node, name: str) -> Node | None:
     return Node(found[0], name) if found else None
 
 
-def _read_document(document: Node, header: Node | None, parties: Parties, fields: dict[str, Any]) -> None:
+def _read_document(
+    document: Node, header: Node | None, parties: Parties, equities_place: str, fields: dict[str, Any]
+) -> None:
     kind = (document.identifier or "")[:8]
     if kind not in _MESSAGES:
         named = document.identifier or "without an ISO 20022 namespace"
         raise malformed(f"Document {named} is not accepted; send {' or '.join(_MESSAGES)}", "Document")
     message = Node(document.need(_MESSAGES[kind]).element)
-    if kind == "sese.023":
+    equities = EquitiesReader(message, header, parties, equities_place, fields)
+    if kind == "sese.030" or equities.is_addressed():
+        equities.read(kind)
+    elif kind == "sese.023":
         read_settlement_instruction(message, parties, fields)
     else:
         _read_cancellation(message, header, parties, fields)
@@ -82,16 +108,11 @@ def _read_cancellation(message: Node, header: Node | None, parties: Parties, fie
         fields["sender"] = parties.code(named)
     else:
         raise malformed("SfkpgAcct/Id is missing, and neither AcctOwnr nor a header names the sender")
-    original = message.need("AcctOwnrTxId/*")
-    if original.name not in ("SctiesSttlmTxId", "SctiesFincgTxId", "OthrTxId"):
-        raise original.refused("is not the id of a settlement instruction")
-    fields["original_tx_id"] = read_id(original.need("Id" if original.name == "OthrTxId" else "TxId"))
+    fields["original_tx_id"] = read_original(message)
 
 
-def _read_header(header: Node, document: Node, parties: Parties, sender: str) -> bool:
+def _read_header(header: Node, document: Node) -> bool:
     """Check a header against its document. Returns whether it marks a possible duplicate."""
-    parties.check(header.find("Fr"), sender, "whose account the message is about")
-    check_depository(header.find("To"))
     if (kind := header.find("MsgDefIdr")) and kind.text[:8] != (document.identifier or "")[:8]:
         raise kind.refused(f"is not the Document's {document.identifier}")
     if (copy := header.find("CpyDplct")) and copy.text != "DUPL":

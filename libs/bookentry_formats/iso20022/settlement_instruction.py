@@ -8,9 +8,9 @@ import re
 from typing import Any
 
 from bookentry_contracts.identifiers import SYSTEM_NUMBERS, is_subsidiary
-from bookentry_formats.iso20022.conditions import check_conditions
-from bookentry_formats.iso20022.parties import Parties, holder, read_account
-from bookentry_formats.iso20022.values import read_date, read_euro, read_id, read_number
+from bookentry_formats.iso20022.conditions import check_conditions, check_payment
+from bookentry_formats.iso20022.parties import Parties, check_depository, holder, read_account
+from bookentry_formats.iso20022.values import read_code, read_date, read_euro, read_id, read_number
 from bookentry_formats.xml_documents import Node, malformed
 
 FINANCING = "SplmtryData/Envlp/SctiesFincgDtls"
@@ -28,10 +28,12 @@ def read_settlement_instruction(message: Node, parties: Parties, fields: dict[st
         fields["reference"] = tx_id
     account = message.need("QtyAndAcctDtls/SfkpgAcct/Id")
     fields["sender"], fields["account"] = holder(account), account.text
-    direction = _one_of(message.need("SttlmTpAndAddtlParams/SctiesMvmntTp"), "DELI", "RECE")
-    paid = _one_of(message.need("SttlmTpAndAddtlParams/Pmt"), "APMT", "FREE") == "APMT"
+    direction = read_code(message.need("SttlmTpAndAddtlParams/SctiesMvmntTp"), "DELI", "RECE")
+    paid = read_code(message.need("SttlmTpAndAddtlParams/Pmt"), "APMT", "FREE") == "APMT"
     fields["code"] = _code(message.need("SttlmParams/SctiesTxTp/*"), direction, paid=paid)
     check_conditions(message)
+    for side in ("DlvrgSttlmPties", "RcvgSttlmPties"):
+        check_depository(message.find(f"{side}/Dpstry"))
     _read_parties(message, parties, direction, fields)
     if number := number_in(tx_id, fields["code"], fields["sender"]):
         fields["number"] = number
@@ -52,14 +54,8 @@ def number_in(tx_id: str, code: str, sender: str) -> int | None:
     return number if number and number not in SYSTEM_NUMBERS else None
 
 
-def _one_of(node: Node, *codes: str) -> str:
-    if node.text not in codes:
-        raise node.refused(f"is not one of {', '.join(codes)}")
-    return node.text
-
-
 def _code(kind: Node, direction: str, *, paid: bool) -> str:
-    if _one_of(kind, *_OUTRIGHT, *REPURCHASES) in REPURCHASES:
+    if read_code(kind, *_OUTRIGHT, *REPURCHASES) in REPURCHASES:
         code, opening = REPURCHASES[kind.text]
         if direction != opening:
             fault = f"with {direction} is a closing leg, which the depository generates itself"
@@ -110,11 +106,7 @@ def _read_securities(message: Node, fields: dict[str, Any]) -> None:
 
 def _read_cash(message: Node, parties: Parties, direction: str, fields: dict[str, Any]) -> None:
     fields["amount"] = read_euro(message.need("SttlmAmt/Amt"))
-    wanted = "CRDT" if direction == "DELI" else "DBIT"
-    if (sign := message.find("SttlmAmt/CdtDbtInd")) and sign.text != wanted:
-        raise sign.refused(f"is not {wanted}: whoever receives the securities pays")
-    if (day := message.find("SttlmAmt/ValDt")) and read_date(day)[0] != fields["value_date"]:
-        raise day.refused("is not the settlement date; cash and securities move together")
+    check_payment(message, direction, fields["value_date"])
     payer = parties.participants.get(parties.parent(fields["sender"]))
     cash = message.find("QtyAndAcctDtls/CshAcct/*")
     if cash and payer and cash.text not in (payer.code, payer.cash_account):

@@ -23,6 +23,20 @@ def read_id(node: Node) -> str:
     return node.text
 
 
+def read_code(node: Node, *codes: str) -> str:
+    if node.text not in codes:
+        raise node.refused(f"is not one of {', '.join(codes)}")
+    return node.text
+
+
+def read_original(message: Node) -> str:
+    """The `TxId` of the instruction that a sese.020 cancels."""
+    original = message.need("AcctOwnrTxId/*")
+    if original.name not in ("SctiesSttlmTxId", "SctiesFincgTxId", "OthrTxId"):
+        raise original.refused("is not the id of a settlement instruction")
+    return read_id(original.need("Id" if original.name == "OthrTxId" else "TxId"))
+
+
 def read_flag(node: Node | None) -> bool:
     if node is not None and node.text not in ("true", "1", "false", "0"):
         raise node.refused("is not true or false")

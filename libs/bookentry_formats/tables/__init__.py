@@ -12,7 +12,11 @@ then read as what its column holds (`columns`, `cells`), which gives one of thre
 from bookentry_formats.tables.columns import Layout, columns_of
 from bookentry_formats.tables.conventions import NO_CONVENTIONS, Conventions
 from bookentry_formats.tables.errors import TableError
-from bookentry_formats.tables.instructions import instruction_layout, read_instructions
+from bookentry_formats.tables.instructions import (
+    equity_instruction_layout,
+    instruction_layout,
+    read_instructions,
+)
 from bookentry_formats.tables.reader import Row, read_table
 from bookentry_formats.tables.writer import write_csv
 
@@ -23,6 +27,7 @@ __all__ = [
     "Row",
     "TableError",
     "columns_of",
+    "equity_instruction_layout",
     "instruction_layout",
     "read_instructions",
     "read_table",

@@ -43,6 +43,8 @@ class Cells:
             case Kind.DIGITS:
                 return self._digits(cell, column)
             case Kind.CODE:
+                if column.digits and (digits := self._digits(cell, column)):
+                    return digits
                 code = latin_capitals(str(cell)).replace(" ", "")
                 return code if code.isascii() and code.isalnum() else None
             case Kind.CHOICE:

@@ -37,10 +37,12 @@ DATED = frozenset({Kind.DAY, Kind.MOMENT})
 @dataclass(frozen=True, eq=False)
 class Column:
     kind: Kind
-    #: DIGITS: the fixed length, if there is one. DECIMAL: the most digits before the point.
+    #: DIGITS, and a CODE that may be digits alone: their fixed length. DECIMAL: the most digits before the
+    #: point.
     digits: int | None = None
     places: int = 0
     choices: tuple[str, ...] = ()
+    signed: bool = False
 
     @property
     def percentage(self) -> bool:
@@ -120,7 +122,14 @@ def _shaped(shape: Shaped) -> Column:
         return Column(_TEMPORAL[shape.parser()["type"]])
     if isinstance(shape, Exact):
         run = _RUN_OF_DIGITS.search(shape.pattern)
-        return Column(Kind.DECIMAL, int(run["most"]) if run else None, shape.places)
+        return Column(
+            Kind.DECIMAL,
+            int(run["most"]) if run else None,
+            shape.places,
+            signed=shape.pattern.startswith("-?"),
+        )
     if run := _RUN_OF_DIGITS.fullmatch(shape.pattern):
         return Column(Kind.DIGITS, None if run["least"] else int(run["most"]))
+    if (run := _RUN_OF_DIGITS.fullmatch(shape.pattern.partition("|")[0])) and "A-Z" in shape.pattern:
+        return Column(Kind.CODE, int(run["most"]))
     return Column(Kind.CODE if "A-Z" in shape.pattern and "a-z" not in shape.pattern else Kind.TEXT)

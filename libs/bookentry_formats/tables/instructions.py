@@ -5,14 +5,19 @@ Rows are not validated here. The depository judges each, by the same rules as on
 
 from pathlib import Path
 
+from bookentry_contracts.equities.commands.instructions import Terms
 from bookentry_contracts.instructions import INSTRUCTIONS
-from bookentry_formats.tables.columns import Columns, Layout
+from bookentry_formats.tables.columns import Columns, Layout, columns_of
 from bookentry_formats.tables.conventions import NO_CONVENTIONS, Conventions
 from bookentry_formats.tables.reader import Row, read_table
 
 
 def instruction_layout(further: Columns | None = None) -> Layout:
     return Layout.of_union("code", INSTRUCTIONS, further or {})
+
+
+def equity_instruction_layout(further: Columns | None = None) -> Layout:
+    return Layout({**columns_of(Terms), **(further or {})})
 
 
 def read_instructions(path: Path, conventions: Conventions = NO_CONVENTIONS) -> list[Row]:

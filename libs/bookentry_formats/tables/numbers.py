@@ -5,6 +5,7 @@ makes sense, or both give the same number. What remains is one separator before 
 """
 
 import re
+from dataclasses import replace
 from decimal import Context, Decimal
 
 from bookentry_formats.tables.columns import Column, Kind
@@ -27,11 +28,18 @@ _SPELLINGS = {
 }
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE][+-]?[0-9]{1,3}")
 _EURO = re.compile(r"^(?:€|EUR) ?| ?(?:€|EUR)$", re.IGNORECASE)
+_MINUS = "-\N{MINUS SIGN}"
 _PERCENT = re.compile(r" ?%$")
 
 
 def read_number(cell: Cell, column: Column, decimal_mark: Habit) -> Decimal | None:
-    """With the column's decimal places. None if it is no number, is negative, or has more places."""
+    """With the column's decimal places.
+
+    None if it is no number, has a sign that it may not, or more places.
+    """
+    if column.signed and (size := _without_minus(cell)) is not None:
+        number = read_number(size, replace(column, signed=False), decimal_mark)
+        return number and number.copy_negate()
     if isinstance(cell, str):
         number = _spelled(_bare(cell, column), column, decimal_mark)
     elif cell.percent and not column.percentage:
@@ -46,8 +54,14 @@ def read_number(cell: Cell, column: Column, decimal_mark: Habit) -> Decimal | No
 
 def mark_shown_by(text: str, column: Column) -> str | None:
     """The decimal mark without which this cell would make no sense."""
-    readings = _readings(_bare(text, column), column)
+    readings = _readings(_bare(text.lstrip(_MINUS) if column.signed else text, column), column)
     return next(iter(readings)) if len(readings) == 1 else None
+
+
+def _without_minus(cell: Cell) -> Cell | None:
+    if isinstance(cell, str):
+        return cell[1:] if cell.startswith(tuple(_MINUS)) and "+" not in cell[:2] else None
+    return replace(cell, value=cell.value.copy_abs()) if cell.value.is_signed() else None
 
 
 def _bare(text: str, column: Column) -> str:

@@ -46,7 +46,7 @@ def read_table(path: Path, layout: Layout, conventions: Conventions = NO_CONVENT
 
 
 def _records(path: Path, columns: Columns, conventions: Conventions) -> Iterable[Record]:
-    data, names = _content(path), Names(path, columns)
+    data, names = read_content(path, limits.MAX_FILE_BYTES), Names(path, columns)
     if data.startswith(_COMPOUND_DOCUMENT):
         raise TableError(
             path, "this is an XLS workbook, or one with a password; save it as plain XLSX or CSV"
@@ -63,16 +63,14 @@ def _records(path: Path, columns: Columns, conventions: Conventions) -> Iterable
     return read_json(text, names) if is_json else read_delimited(text, names)
 
 
-def _content(path: Path) -> bytes:
+def read_content(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limits.MAX_FILE_BYTES + 1)
+            data = file.read(most_bytes + 1)
     except OSError as error:
         raise TableError(path, f"the file cannot be read: {error.strerror}") from None
-    if len(data) > limits.MAX_FILE_BYTES:
-        raise TableError(
-            path, f"the file is larger than {limits.MAX_FILE_BYTES // limits.MEBIBYTE} MiB; split it"
-        )
+    if len(data) > most_bytes:
+        raise TableError(path, f"the file is larger than {most_bytes // limits.MEBIBYTE} MiB; split it")
     return data
 
 

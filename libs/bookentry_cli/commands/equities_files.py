@@ -1,0 +1,194 @@
+"""`equities submit` and `equities send-file`: operators' instructions and clearing files."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import click
+from pydantic import ValidationError
+
+from bookentry_cli import terminal
+from bookentry_cli.commands.business import print_json
+from bookentry_cli.commands.submit import FILE_PATH, parsed, show_check
+from bookentry_cli.markets import exchange_with_markets, read_as_configured
+from bookentry_cli.options import Connect, connectable, json_option, reads_tables
+from bookentry_cli.scenario.folder import read_documents
+from bookentry_cli.scenario.opening import read_participants
+from bookentry_cli.subcommands import conclude, signed
+from bookentry_client.line import Line
+from bookentry_contracts.equities.notices import FileFault, FileRefused
+from bookentry_contracts.equities.records import RECORDS
+from bookentry_contracts.identifiers import isin_fault
+from bookentry_contracts.notices import Notice, Result
+from bookentry_contracts.reading import Unreadable, explain, read_message
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.streams import OPERATOR
+from bookentry_formats.clearing_files import Cut, read_clearing_file
+from bookentry_formats.tables import Conventions, equity_instruction_layout, read_table
+
+Fields = dict[str, Any]
+_INSTRUCTIONS_PER_TRIP = 500
+#: Some 3 MB, far below what closes a stream.
+_PARTS_PER_TRIP = 50
+#: For a check only: whoever is connected supplies it.
+_STAND_IN = {"operator": "0000"}
+
+check_option = click.option(
+    "--check", is_flag=True, help="Send nothing: check fields, formats and check digits only."
+)
+
+
+@click.command()
+@click.argument("file", type=FILE_PATH)
+@check_option
+@click.option(
+    "--participants",
+    type=FILE_PATH,
+    help="With --check of ISO 20022: a table of participants and their BICs.",
+)
+@json_option
+@reads_tables
+@connectable
+def submit(
+    connect: Connect,
+    file: Path,
+    check: bool,
+    participants: Path | None,
+    as_json: bool,
+    conventions: Conventions,
+) -> None:
+    """Send the instructions in a file, and show what became of each.
+
+    FILE is CSV, XLSX, JSON or JSON Lines with the fields of `instruct`, or a sese.023, sese.030 or sese.020.
+    The exit status is 1 if any was rejected.
+    """
+    if (texts := read_documents(file)) is None:
+        rows = read_table(file, equity_instruction_layout(), conventions)
+        contents = {f"row {row.line}": {"command": "instruct", **row.fields} for row in rows}
+        if check:
+            return show_check([(place, _fault(fields)) for place, fields in contents.items()], as_json)
+    else:
+        contents = {"message 1": {"command": "submit_document", "text": _for_equities(file, texts)}}
+        if check:
+            if participants is None:
+                raise click.UsageError("Checking an ISO 20022 message needs --participants.")
+            ((fields, refusal),) = parsed(texts, read_participants(participants, conventions))
+            return show_check([("message 1", refusal or _fault(fields))], as_json)
+    with connect() as line:
+        messages = {place: signed(line, content) for place, content in contents.items()}
+        notices = _send(line, list(messages.values()), _INSTRUCTIONS_PER_TRIP)
+        results = {notice.message_id: notice for notice in notices if isinstance(notice, Result)}
+    return _show_results({place: results[each["message_id"]] for place, each in messages.items()}, as_json)
+
+
+def _for_equities(file: Path, texts: list[str]) -> str:
+    found = read_as_configured(texts[0], {}) if len(texts) == 1 else None
+    if found and "command" in found.fields:
+        return texts[0]
+    cause = f": {found.refusal.reason}" if isinstance(found, Unreadable) and not found.fields else ""
+    raise click.UsageError(f"{file} is not a sese.023, sese.030 or sese.020 for equities{cause}.")
+
+
+def _fault(fields: Fields) -> Refusal | None:
+    message = read_message(json.dumps(_STAND_IN | fields).encode())
+    return message.refusal if isinstance(message, Unreadable) else _wrong_isin(fields)
+
+
+def _wrong_isin(fields: Fields) -> Refusal | None:
+    fault = "isin" in fields and isin_fault(fields["isin"])
+    return refuse("B-ID-5", "isin", fields["isin"], f"is not an ISIN: {fault}") if fault else None
+
+
+def _show_results(results: dict[str, Result], as_json: bool) -> None:
+    if as_json:
+        print_json(results.values())
+    else:
+        rows = ((at, "accepted" if r.done else "rejected", r.rule, r.reason) for at, r in results.items())
+        terminal.show_table(["where", "result", "rule", "reason"], rows)
+    if not all(result.done for result in results.values()):
+        raise SystemExit(1)
+
+
+@click.command("send-file")
+@click.argument("file", type=FILE_PATH)
+@click.option("--file-id", metavar="ID", help="For a table: the file's id.")
+@click.option("--system", metavar="ID", help="For a table: the system that the records come from.")
+@click.option("--settlement-date", metavar="YYYY-MM-DD", help="For a table: when its records are due.")
+@click.option(
+    "--kind", type=click.Choice(list(RECORDS)), help="For a table: what its records are. By default, legs."
+)
+@click.option("--sender", metavar="CODE", help="The system operator. By default, whoever is connected.")
+@check_option
+@json_option
+@reads_tables
+@connectable
+def send_file(
+    connect: Connect, file: Path, check: bool, as_json: bool, conventions: Conventions, **header: str | None
+) -> None:
+    """Send a clearing file. It is taken whole, or refused whole with every fault.
+
+    FILE is a .json file with a header and its records: up to 1,000,000 of them and 512 MiB. Or it is a CSV,
+    XLSX or JSON Lines table of records, with the header given as options. The exit status is 1 if it is
+    refused.
+    """
+    cut = read_clearing_file(file, {name: value for name, value in header.items() if value}, conventions)
+    if check:
+        return show_check(list(_checked_records(cut)), as_json)
+    with connect() as line:
+        if line.origin == OPERATOR and "sender" not in cut.header:
+            raise click.UsageError("The file names no sender, so the depository must give --sender.")
+        faults, result = _send_parts(line, [signed(line, message) for message in cut.messages()])
+    if as_json:
+        print_json(faults)
+    elif faults:
+        rows = ((_place(cut, f.record), f.id, f.field, f.rule, f.reason) for f in faults)
+        terminal.show_table(["where", "id", "field", "rule", "reason"], rows)
+    return conclude(result, as_json)
+
+
+def _send_parts(line: Line, parts: list[Fields]) -> tuple[list[FileFault], Result]:
+    """The last part's result is the file's, unless an earlier part is refused."""
+    own = {part["message_id"] for part in parts}
+    faults: list[FileFault] = []
+    for notice in _send(line, parts, _PARTS_PER_TRIP):
+        if isinstance(notice, FileRefused) and notice.message_id in own:
+            faults += notice.faults
+        elif (
+            isinstance(notice, Result)
+            and notice.message_id in own
+            and (not notice.done or notice.message_id == parts[-1]["message_id"])
+        ):
+            return faults, notice
+    raise AssertionError("every part has a result")
+
+
+def _checked_records(cut: Cut) -> Iterator[tuple[str, Refusal | None]]:
+    model, count = RECORDS[cut.kind], 0
+    for count, record in enumerate(cut.records(), start=1):
+        try:
+            model.model_validate_json(json.dumps(record))
+        except ValidationError as invalid:
+            yield _place(cut, count), explain(invalid.errors()[0], record)
+        else:
+            yield _place(cut, count), _wrong_isin(record)
+    if (stated := cut.header["record_count"]) != count:
+        yield (
+            _place(cut, None),
+            refuse("E-CCP-01", "record_count", stated, f"is not the {count} records given"),
+        )
+
+
+def _place(cut: Cut, record: int | None) -> str:
+    if record is None:
+        return "header"
+    return f"row {cut.lines[record - 1]}" if cut.lines else f"record {record}"
+
+
+def _send(line: Line, messages: list[Fields], per_trip: int) -> Iterable[Notice]:
+    remaining = iter(messages)
+    with terminal.progress("Sending", len(messages)) as advance:
+        while trip := list(islice(remaining, per_trip)):
+            yield from exchange_with_markets(line, trip)
+            advance(len(trip))

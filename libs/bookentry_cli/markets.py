@@ -1,0 +1,48 @@
+"""Sending to the equities market and the registry, which answer in their own time."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from bookentry_client.line import Line, new_message_id
+from bookentry_contracts.equities.commands import EQUITIES_COMMANDS
+from bookentry_contracts.notices import ClockAnswer, Notice, Result
+from bookentry_contracts.participants import Participant
+from bookentry_contracts.queries import ClockQuery
+from bookentry_contracts.reading import Unreadable
+from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
+from bookentry_formats.channels import read_document
+from bookentry_formats.documents import Parsed
+from bookentry_runtime.settings import configured_rules
+
+
+def market_command(message: Mapping[str, Any]) -> str | None:
+    """The command of the equities market or the registry that a message is, or holds as ISO 20022."""
+    name = message.get("command")
+    if name == "submit_document":
+        name = read_as_configured(message["text"], {}).fields.get("command")
+    return name if name in EQUITIES_COMMANDS or name in REGISTRY_COMMANDS else None
+
+
+def read_as_configured(text: str, participants: Mapping[str, Participant]) -> Parsed | Unreadable:
+    """A SWIFT or ISO 20022 message, as intake would read it with this environment's settings."""
+    return read_document(text.encode(), participants, equities_place=_equities_place())
+
+
+@cache
+def _equities_place() -> str:
+    return configured_rules().equities.place_of_settlement
+
+
+def exchange_with_markets(line: Line, messages: Sequence[Mapping[str, Any]]) -> Iterator[Notice]:
+    """Like `Line.exchange`, whose marker travels with the bonds; this also waits for the markets' results."""
+    marker = ClockQuery(message_id=new_message_id())
+    awaited = {marker.message_id, *(each["message_id"] for each in messages if market_command(each))}
+    raw = [json.dumps(message).encode() for message in messages]
+    for notice in line.exchange([*raw, marker.to_json()], endless=True):
+        yield notice
+        if isinstance(notice, Result | ClockAnswer):
+            awaited.discard(notice.message_id)
+            if not awaited:
+                return

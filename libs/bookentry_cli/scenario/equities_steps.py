@@ -1,0 +1,51 @@
+"""The timed tables of the equities market: each row's commands, without their time."""
+
+from typing import Any
+
+from bookentry_cli.markets import market_command
+from bookentry_cli.scenario.folder import Entry
+from bookentry_contracts.equities.commands.clearing import ClearingFile
+from bookentry_contracts.registry.commands import RegistryMessage
+from bookentry_contracts.values import Message, Moment, ParticipantCode, Text
+from bookentry_formats.clearing_files import HEADER, read_clearing_file
+from bookentry_formats.message_files import read_fixed_width_messages
+from bookentry_formats.tables import Conventions, Layout, columns_of, equity_instruction_layout
+
+Messages = list[dict[str, Any]]
+
+_NAMED_FILE = columns_of(at=Moment, file=Text)
+INSTRUCTIONS = equity_instruction_layout(_NAMED_FILE)
+CLEARING_FILES = Layout(_NAMED_FILE | {name: columns_of(ClearingFile)[name] for name in HEADER})
+REGISTRY_MESSAGES = Layout(_NAMED_FILE | columns_of(operator=ParticipantCode))
+
+
+class _Sender(Message, extra="ignore"):
+    operator: ParticipantCode
+
+
+def instruction(entry: Entry, conventions: Conventions) -> Messages:
+    fields = {name: value for name, value in entry.fields.items() if name != "at"}
+    if "file" not in fields:
+        return [{"command": "instruct", **fields}]
+    if other := next((name for name in fields if name != "file"), None):
+        raise entry.error(other, "must be empty in a row that names a file")
+    message = {"command": "submit_document", "text": entry.document()}
+    if not market_command(message):
+        raise entry.error("file", "is not a sese.023, sese.030 or sese.020 for equities")
+    return [message]
+
+
+def clearing_file(entry: Entry, conventions: Conventions) -> Messages:
+    stated = {name: value for name, value in entry.fields.items() if name in HEADER}
+    cut = read_clearing_file(entry.named_file(), stated, conventions)
+    if "sender" not in cut.header:
+        raise entry.error("sender", "a value is needed, since the file names no sender")
+    return list(cut.messages())
+
+
+def registry_messages(entry: Entry, conventions: Conventions) -> Messages:
+    operator = entry.as_model(_Sender).operator
+    return [
+        RegistryMessage(operator=operator, message=raw.hex()).model_dump(mode="json", exclude_none=True)
+        for raw in read_fixed_width_messages(entry.named_file())
+    ]

@@ -1,0 +1,95 @@
+"""A subcommand made from a command's model, so that its arguments cannot drift from the message."""
+
+import getpass
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import click
+
+from bookentry_cli import terminal
+from bookentry_cli.options import connected, json_option
+from bookentry_client.line import DepositoryError, Line, new_message_id
+from bookentry_contracts.commands import BaseCommand
+from bookentry_contracts.equities.commands.shapes import MarketCommand
+from bookentry_contracts.notices import Result
+from bookentry_contracts.reading import ALL_COMMANDS, Unreadable, read_message
+from bookentry_contracts.streams import OPERATOR
+
+#: A command with more required fields than this takes them as named options.
+_MOST_ARGUMENTS = 3
+_CLICK_TYPES: dict[str, Any] = {"integer": click.INT, "boolean": click.BOOL}
+
+Sender = Callable[[Line, str, Mapping[str, Any], bool], None]
+
+
+def signed(line: Line, message: Mapping[str, Any]) -> dict[str, Any]:
+    """With an id and who gives it. A participant that does not say whom it speaks for speaks for itself."""
+    speaker = getattr(ALL_COMMANDS[message["command"]], "speaker", None)
+    own = {speaker: line.origin} if speaker and line.origin != OPERATOR else {}
+    return {"message_id": new_message_id(), "by": getpass.getuser(), **own, **message}
+
+
+def composed(line: Line, command: str, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The message of a command line, whose faults of form are the command line's."""
+    message = signed(line, {"command": command} | {k: v for k, v in fields.items() if v is not None})
+    if isinstance(checked := read_message(json.dumps(message).encode()), Unreadable):
+        raise click.UsageError(checked.refusal.reason)
+    return message
+
+
+def give(line: Line, command: str, fields: Mapping[str, Any], as_json: bool = False) -> None:
+    message = composed(line, command, fields)
+    notices = line.exchange([json.dumps(message).encode()], endless=True)
+    conclude(
+        next(n for n in notices if isinstance(n, Result) and n.message_id == message["message_id"]), as_json
+    )
+
+
+def conclude(result: Result, as_json: bool) -> None:
+    if as_json:
+        terminal.say(result.to_json().decode())
+    if not result.done:
+        raise DepositoryError(result.reason + (f" ({result.rule})" if result.rule else ""))
+    if not as_json:
+        terminal.say(result.reason)
+
+
+def subcommand(name: str, model: type[BaseCommand], send: Sender = give) -> click.Command:
+    @json_option
+    @connected
+    def callback(line: Line, as_json: bool, **fields: Any) -> None:
+        send(line, model.model_fields["command"].default, fields, as_json)
+
+    parameters, notes = _parameters(model)
+    described = "\n\n".join([model.__doc__ or "", *notes])
+    return click.command(name.replace("_", "-"), params=parameters, help=described)(callback)
+
+
+def _parameters(model: type[BaseCommand]) -> tuple[list[click.Parameter], list[str]]:
+    """A command's fields as arguments and options, with a line of help for each argument."""
+    schema = model.model_json_schema()
+    speaker = model.speaker if issubclass(model, MarketCommand) else None
+    required = [name for name in schema.get("required", []) if name != speaker]
+    parameters: list[click.Parameter] = []
+    notes = []
+    for name, described in schema["properties"].items():
+        if name in BaseCommand.model_fields:
+            continue
+        field = described | described.get("anyOf", [{}])[0]
+        field = schema.get("$defs", {}).get(field.get("$ref", "").rpartition("/")[2], field)
+        kind = (
+            click.Choice(field["enum"])
+            if "enum" in field
+            else _CLICK_TYPES.get(field.get("type"), click.STRING)
+        )
+        about = "" if "enum" in field else field.get("description", "")
+        if name == speaker:
+            about = "Its participant code. By default, that of whoever is connected."
+        if name in required and len(required) <= _MOST_ARGUMENTS:
+            parameters.append(click.Argument([name], type=kind))
+            notes += [f"{name.upper()} is {about}."] if about else []
+        else:
+            flag = f"--{name.replace('_', '-')}"
+            parameters.append(click.Option([flag], type=kind, required=name in required, help=about))
+    return parameters, notes

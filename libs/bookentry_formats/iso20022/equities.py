@@ -1,0 +1,215 @@
+"""sese.023, sese.030 and sese.020 for the equities market, as the fields of its commands.
+
+An investor's account does not say who its operator is. A message may name the operator, and one that
+does not is taken to be from the owner of the stream it came on.
+"""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from bookentry_contracts.reading import Unreadable, read_message
+from bookentry_formats.documents import DEPOSITORY_BIC
+from bookentry_formats.iso20022.conditions import check_conditions, check_payment
+from bookentry_formats.iso20022.parties import Parties, identification
+from bookentry_formats.iso20022.values import (
+    read_code,
+    read_date,
+    read_flag,
+    read_id,
+    read_number,
+    read_original,
+)
+from bookentry_formats.xml_documents import Node, RefusedError, malformed
+
+_ACCOUNT = re.compile("[0-9]{10}")
+_SIDES = {"DELI": ("DlvrgSttlmPties", "RcvgSttlmPties"), "RECE": ("RcvgSttlmPties", "DlvrgSttlmPties")}
+#: E-OTC-05: by transaction type, the reason when the sender delivers and when it receives.
+_REASONS = {
+    "TRAD": ("1", "1"),
+    "SECL": ("2", "3"),
+    "SECB": ("3", "2"),
+    "COLO": ("4", "5"),
+    "COLI": ("5", "4"),
+    "SUBS": ("9", "9"),
+    "REDM": ("0", "0"),
+}
+#: Every reason, with its variant, also has a proprietary code.
+_OWN_REASONS = {f"RSN{reason.upper()}": (reason, None) for reason in "123457890a"} | {
+    f"RS6{variant}": ("6", variant) for variant in "AB"
+}
+_OFFERED = ("SttlmParams/HldInd/Ind", "SttlmParams/RtrLeg", "TradDtls/OpngClsg")
+_AS_WRITTEN = {
+    "external_match_code": "SttlmTpAndAddtlParams/CmonId",
+    "place_of_trade": "TradDtls/PlcOfTrad/MktTpAndId/Id/*",
+    "comments": "TradDtls/SttlmInstrPrcgAddtlDtls",
+}
+
+
+@dataclass
+class EquitiesReader:
+    """Fills `fields` as it goes, so that a refusal can say which command it is about."""
+
+    message: Node
+    header: Node | None
+    parties: Parties
+    #: The BIC by which instructions name this market.
+    place: str
+    fields: dict[str, Any]
+    #: The elements whose text is left for the command's model to judge.
+    _sources: dict[str, Node] = field(default_factory=dict)
+
+    def is_addressed(self) -> bool:
+        """Whether the message is for this market and not for bonds."""
+        accounts = [*self.message.all("QtyAndAcctDtls/SfkpgAcct/Id"), *self.message.all("SfkpgAcct/Id")]
+        places = [*self.message.all("*/Dpstry"), *(self.header.all("To") if self.header else ())]
+        return any(_ACCOUNT.fullmatch(each.text) for each in accounts) or any(
+            self._is_here(named) for each in places if (named := identification(each))
+        )
+
+    def read(self, kind: str) -> None:
+        {"sese.023": self._instruction, "sese.030": self._condition, "sese.020": self._cancellation}[kind]()
+        if self.header and (to := self.header.find("To")):
+            named = identification(to)
+            if named is None or not (self._is_here(named) or named.text[:8] == DEPOSITORY_BIC[:8]):
+                raise (named or to).refused(f"is not this depository, {self.place}")
+        self._check_form()
+
+    def _instruction(self) -> None:
+        message, fields = self.message, self.fields
+        fields["command"] = "instruct"
+        fields["operator_reference"] = read_id(message.need("TxId"))
+        direction = read_code(message.need("SttlmTpAndAddtlParams/SctiesMvmntTp"), *_SIDES)
+        paid = read_code(message.need("SttlmTpAndAddtlParams/Pmt"), "APMT", "FREE") == "APMT"
+        fields["direction"] = "DELIVER" if direction == "DELI" else "RECEIVE"
+        fields["method"] = "DVP" if paid else "FOP"
+        fields["reason"], fields["reason_variant"] = _reason(
+            message.need("SttlmParams/SctiesTxTp"), direction
+        )
+        check_conditions(message, _OFFERED)
+        fields["condition"] = _condition(message.find("SttlmParams/HldInd/Ind"))
+        self._take("securities_account", message.need("QtyAndAcctDtls/SfkpgAcct/Id"))
+        self._sides(*_SIDES[direction])
+        fields["trade_date"], _ = read_date(message.need("TradDtls/TradDt"))
+        fields["settlement_date"], time = read_date(due := message.need("TradDtls/SttlmDt"))
+        if time:
+            raise due.refused("has a time; equities settle in the day's cycles")
+        self._take("isin", message.need("FinInstrmId/ISIN"))
+        fields["quantity"] = self._quantity()
+        if amount := message.need("SttlmAmt/Amt") if paid else message.find("SttlmAmt/Amt"):
+            self._cash(amount, direction)
+        if price := message.find("TradDtls/DealPric/Val/Amt"):
+            self._take("unit_price", price, price.text.rstrip("0").rstrip(".") if "." in price.text else None)
+        for name, path in _AS_WRITTEN.items():
+            if (node := message.find(path)) and node.text:
+                self._take(name, node, " ".join(node.text.split()))
+
+    def _sides(self, own: str, other: str) -> None:
+        """The other side's depository is the place of settlement. Abroad, its party stays a BIC."""
+        message = self.message
+        self._operator(message.find("QtyAndAcctDtls/AcctOwnr"), message.find(f"{own}/Pty1"))
+        repeated, account = message.find(f"{own}/Pty1/SfkpgAcct/Id"), self.fields["securities_account"]
+        if repeated and repeated.text != account:
+            raise repeated.refused(f"is not the safekeeping account, {account}")
+        ours, theirs = (self._abroad(message.find(f"{side}/Dpstry")) for side in (own, other))
+        if ours and not (theirs and theirs.text[:8] == ours.text[:8]):
+            raise ours.refused(f"is neither this depository, {self.place}, nor that of the other side")
+        party = message.need(f"{other}/Pty1")
+        if (named := identification(party)) is None:
+            raise party.refused("has neither a BIC nor a participant code")
+        if theirs:
+            self._take("place_of_settlement", theirs)
+            self._take("counterparty", named)
+        else:
+            self.fields["place_of_settlement"] = self.place
+            self.fields["counterparty"] = self.parties.code(named)
+
+    def _abroad(self, depository: Node | None) -> Node | None:
+        if depository is None or depository.text == "GR":
+            return None
+        if (named := identification(depository)) is None:
+            raise depository.refused("has no BIC")
+        return None if self._is_here(named) else named
+
+    def _is_here(self, named: Node) -> bool:
+        return named.text.ljust(11, "X") == self.place.ljust(11, "X")
+
+    def _quantity(self) -> int:
+        node = self.message.need("QtyAndAcctDtls/SttlmQty/Qty/*")
+        if node.name not in ("Unit", "FaceAmt"):
+            raise node.refused("is not a Unit or a FaceAmt")
+        whole, _, fraction = read_number(node).partition(".")
+        if int(fraction) or not int(whole):
+            raise node.refused("is not a whole number above zero")
+        return int(whole)
+
+    def _cash(self, amount: Node, direction: str) -> None:
+        self.fields["amount"] = read_number(amount)
+        self._take(
+            "currency", Node(amount.element, f"{amount.path}/@Ccy"), amount.element.get("Ccy") or "(none)"
+        )
+        check_payment(self.message, direction, self.fields["settlement_date"])
+        if account := self.message.find("QtyAndAcctDtls/CshAcct"):
+            raise account.refused("cannot be chosen; leave it out, and the operator's S account is used")
+
+    def _condition(self) -> None:
+        self.fields["command"] = "set_condition"
+        request = self.message.need("ReqDtls")
+        self._name(request.find("Ref/AcctOwnrTxId"), request.find("Ref/AcctSvcrTxId"))
+        if not self.fields.keys() & {"operator_reference", "instruction"}:
+            raise malformed("ReqDtls/Ref has neither an AcctOwnrTxId nor an AcctSvcrTxId", "ReqDtls/Ref")
+        if other := next((each for each in request.children if each.name not in ("Ref", "HldInd")), None):
+            raise other.refused("cannot be changed; only a hold can")
+        self.fields["condition"] = _condition(request.need("HldInd/Ind"))
+        self._operator(self.message.find("AcctOwnr"))
+
+    def _cancellation(self) -> None:
+        self.fields["command"] = "cancel_instruction"
+        self.fields["operator_reference"] = read_original(self.message)
+        self._name(None, self.message.find("AcctSvcrTxId"))
+        self._operator(self.message.find("AcctOwnr"))
+
+    def _name(self, reference: Node | None, number: Node | None) -> None:
+        if number and not re.fullmatch("[1-9][0-9]{0,14}", number.text):
+            raise number.refused("is not the number of an instruction")
+        if reference:
+            self.fields["operator_reference"] = read_id(reference)
+        if number:
+            self.fields["instruction"] = int(number.text)
+            if self.fields.get("operator_reference") == "NONREF":
+                del self.fields["operator_reference"]
+
+    def _operator(self, *parties: Node | None) -> None:
+        """All that name the operator must agree, and together they may settle what a shared BIC means."""
+        everyone = (*parties, self.header.find("Fr") if self.header else None)
+        named = [each for each in map(identification, everyone) if each]
+        if named:
+            code = self.parties.code(min(named, key=lambda each: len(self.parties.codes(each))))
+            for party in everyone:
+                self.parties.check(party, code, "the operator that the message names elsewhere")
+            self.fields["operator"] = code
+
+    def _take(self, name: str, node: Node, value: str | None = None) -> None:
+        self.fields[name], self._sources[name] = value or node.text, node
+
+    def _check_form(self) -> None:
+        stated = {name: value for name, value in self.fields.items() if value is not None}
+        command = read_message(json.dumps({"operator": "0000"} | stated).encode())
+        if not isinstance(command, Unreadable):
+            return
+        refusal = command.refusal
+        if (node := self._sources.get(refusal.field or "")) is None:
+            raise RefusedError(refusal)
+        fault = refusal.reason.removeprefix(f"{refusal.field} {refusal.value} ")
+        raise node.refused(fault, value=refusal.value)
+
+
+def _reason(kind: Node, direction: str) -> tuple[str, str | None]:
+    if own := kind.find("Prtry/Id"):
+        return _OWN_REASONS[read_code(own, *_OWN_REASONS)]
+    return _REASONS[read_code(kind.need("Cd"), *_REASONS)][direction == "RECE"], None
+
+
+def _condition(hold: Node | None) -> str:
+    return "HOLD" if read_flag(hold) else "RELEASE"
