@@ -3,5 +3,6 @@
 from bookentry_client.async_client import AsyncClient
 from bookentry_client.client import Client, Received
 from bookentry_client.line import DepositoryError
+from bookentry_client.registry import RegistryClient
 
-__all__ = ["AsyncClient", "Client", "DepositoryError", "Received"]
+__all__ = ["AsyncClient", "Client", "DepositoryError", "Received", "RegistryClient"]

@@ -13,16 +13,36 @@ _BYTES_PER_UNIT = 1024
 _QUERY_UNITS = 10
 _HEAVY_QUERY_UNITS = 200
 _HEAVY_QUERIES = (b'"resend"', b'"invoice"', b'"equity_balances"', b'"equity_instructions"')
+#: The registry's five files, asked for in fixed width, in hexadecimal or in JSON; and one page of a file.
+_FILE_SERVICES = (b"0008", b"0009", b"0010", b"0013", b"0100", b"0101")
+_FILE_COMMAND = re.compile(rb'"(shares|changes|balances|movements|corporate_actions)_file"')
+_SUBMISSION = re.compile(rb'"(btp_putreq|registry_message)"')
+_FILE_IN_HEX = re.compile(b'"(%b)' % b"|".join(code.hex().encode() for code in _FILE_SERVICES))
+_PAGE_UNITS = 20
 _ESCAPED_ASCII = re.compile(rb"\\u00([0-7][0-9A-Fa-f])")
 
 
 def units(message: bytes) -> int:
     size = 1 + len(message) // _BYTES_PER_UNIT
+    if message.startswith(_FILE_SERVICES):
+        return size + _HEAVY_QUERY_UNITS
     if b"\\u" in message:
         message = _ESCAPED_ASCII.sub(lambda found: bytes([int(found[1], 16)]), message)
+    if b'"command"' in message:
+        return size + _command_units(message) + _query_units(message)
+    return size + _query_units(message)
+
+
+def _command_units(message: bytes) -> int:
+    if _FILE_COMMAND.search(message) or (_SUBMISSION.search(message) and _FILE_IN_HEX.search(message)):
+        return _HEAVY_QUERY_UNITS
+    return _PAGE_UNITS if b'"btp_downloadfile"' in message else 0
+
+
+def _query_units(message: bytes) -> int:
     if b'"query"' not in message:
-        return size
-    return size + (_HEAVY_QUERY_UNITS if any(name in message for name in _HEAVY_QUERIES) else _QUERY_UNITS)
+        return 0
+    return _HEAVY_QUERY_UNITS if any(name in message for name in _HEAVY_QUERIES) else _QUERY_UNITS
 
 
 @dataclass

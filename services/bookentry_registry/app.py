@@ -2,12 +2,87 @@
 
 from pathlib import Path
 
+from pydantic import Field
+
 from bookentry_contracts import streams
+from bookentry_contracts.equities import events
+from bookentry_contracts.equities.reference import Operator
+from bookentry_registry import records, tables
+from bookentry_registry.books import Books, Options
+from bookentry_registry.desk import Desk, Job
+from bookentry_registry.listings import StoredListings
+from bookentry_registry.metrics import RegistryMeter
+from bookentry_registry.postbox import Postbox
+from bookentry_registry.turns import Place, Turns
+from bookentry_runtime.kept import Archive, documents, single
+from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
+from bookentry_runtime.settings import Settings
+from bookentry_runtime.store import Store
+
+
+class RegistrySettings(Settings):
+    #: How many of its latest entries an operator's replies stream keeps in Redis.
+    replies_kept: int = Field(default=20_000, ge=100)
+
+
+def _open_books(store: Store, listings: StoredListings) -> Books:
+    return Books(
+        options=single(store, "options", Options),
+        counters=single(store, "counters", records.Counters),
+        operators=documents(store, tables.Operators, str, Operator),
+        equities=documents(store, tables.Equities, str, str),
+        issuers=documents(store, tables.Issuers, str, str),
+        shares=Archive(store, tables.Shares, records.Share),
+        accounts=Archive(store, tables.Accounts, str),
+        authorisations=Archive(store, tables.Authorisations, records.Authorisation),
+        ended_authorisations=Archive(store, tables.Ended, records.Authorisation),
+        waiting=documents(store, tables.Waiting, str, records.Authorisation),
+        claims=Archive(store, tables.Claims, str),
+        changes=Archive(store, tables.Changes, records.ChangeRequest),
+        change_keys=Archive(store, tables.ChangeKeys, str),
+        transfers=Archive(store, tables.Transfers, records.TransferRequest),
+        active_actions=documents(store, tables.Actions, int, records.CorporateAction),
+        ended_actions=Archive(store, tables.PastActions, records.CorporateAction),
+        listings=listings,
+    )
 
 
 class Registry(Service):
     name = "registry"
+    settings_type = RegistrySettings
     revisions = Path(__file__).parent / "migrations"
     feeds = (streams.REGISTRY_ORDERED, streams.EQUITIES_SETTLED)
     output = streams.REGISTRY_REQUESTS
+
+    def __init__(self, store: Store, outbox: Outbox, settings: RegistrySettings) -> None:
+        super().__init__(store, outbox, settings)
+        self._replies_kept = settings.replies_kept
+        listings, jobs = StoredListings(store), documents(store, tables.Jobs, int, Job)
+        self.books = _open_books(store, listings)
+        self.meter = meter = RegistryMeter(self.books, jobs)
+        desk = Desk(self.books, Postbox(store, outbox), self.emit, meter.note_reply)
+        self._turns = Turns(single(store, "place", Place), jobs, desk, self.emit)
+
+        self.on(events.Turn, self._turns.note_turn)
+        self.on(events.RegistryOrdered, self._turns.take)
+        self.on(events.Answered, self._turns.note_answer)
+        self.on(events.Moved, listings.note)
+        self.on(events.OperatorChanged, self._note_operator)
+        self.on(events.EquityChanged, self._note_equity)
+        self.on(events.RulesChanged, self._note_rules)
+
+    def listens_to(self, feed: str) -> bool:
+        return (feed == streams.REGISTRY_ORDERED) == self._turns.takes_a_command
+
+    def notices_kept(self, stream: str) -> int | None:
+        return None if stream == self.output else self._replies_kept
+
+    def _note_operator(self, event: events.OperatorChanged) -> None:
+        self.books.operators[event.operator.participant] = event.operator
+
+    def _note_equity(self, event: events.EquityChanged) -> None:
+        self.books.equities[event.equity.isin] = event.equity.ticker
+
+    def _note_rules(self, event: events.RulesChanged) -> None:
+        self.books.options.approve_authorisations = event.parameters.approve_authorisations

@@ -1,6 +1,7 @@
 """The coded messages of the registry's replies (R-PRO-12). On the wire each has `CSD-` in front."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Code(StrEnum):
@@ -126,3 +127,10 @@ class Code(StrEnum):
     @property
     def done(self) -> bool:
         return self in (Code.SUCCESS, Code.INSERTED)
+
+
+class Fault(NamedTuple):
+    """Why a request is rejected. It names a field, never a value."""
+
+    code: Code
+    field: str | None = None

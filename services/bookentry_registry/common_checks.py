@@ -1,0 +1,66 @@
+"""The checks that come before a function's own (R-PRO-13). Only the first failure is reported."""
+
+from bookentry_contracts.equities.values import FIRST_RESERVED_ACCOUNT
+from bookentry_contracts.registry.codes import Code, Fault
+from bookentry_formats.fixed_width import ALL, LAYOUTS, first_fault
+from bookentry_registry.books import Books
+from bookentry_registry.requests import Request
+
+_FEWEST_MEMBERS, _MOST_MEMBERS = 2, 59
+
+
+def is_reserved(account: str) -> bool:
+    """Whether it is in the range of transit, clearing and clearing-house accounts, which have no share."""
+    return account >= FIRST_RESERVED_ACCOUNT
+
+
+def standing(books: Books, request: Request, *, registers: bool) -> Fault | None:
+    operator = books.operators.get(request.operator)
+    if not (operator and operator.active):
+        return Fault(Code.OPERATOR_INACTIVE)
+    return Fault(Code.MAY_NOT_REGISTER) if registers and not operator.may_register else None
+
+
+def fields(request: Request) -> Fault | None:
+    layout, body = LAYOUTS[f"{request.service}.request"], request.body
+    if layout.repeat and len(body.items) > _MOST_MEMBERS:
+        return Fault(Code.WRONG_MEMBER_COUNT, "member_count")
+    if fault := first_fault(layout.fields, body.fields):
+        return fault
+    if layout.repeat and not _FEWEST_MEMBERS <= len(body.items) == int(request["member_count"]):
+        return Fault(Code.WRONG_MEMBER_COUNT, "member_count")
+    for item in body.items:
+        if fault := first_fault(layout.repeat, item):
+            return fault
+    return Fault(Code.WRONG_SIZE) if body.overlong else None
+
+
+def references(books: Books, request: Request) -> Fault | None:
+    """The share, the account and the ISIN, as far as the request names them."""
+    number, account = request["share_number"], request["account_number"]
+    if number:
+        if not (named := books.share_numbered(number)):
+            return Fault(Code.UNKNOWN_SHARE, "share_number")
+        if named.cancelled_on:
+            return Fault(Code.SHARE_CANCELLED, "share_number")
+    if account not in ("", ALL):
+        if not (share := books.shares.get(account)):
+            return Fault(Code.UNKNOWN_ACCOUNT, "account_number")
+        if number and share.number != number:
+            return Fault(Code.ACCOUNT_OF_ANOTHER_SHARE, "account_number")
+        if share.cancelled_on:
+            return Fault(Code.ACCOUNT_CANCELLED, "account_number")
+    return security(books, request)
+
+
+def security(books: Books, request: Request) -> Fault | None:
+    isin = request["isin"]
+    return None if isin in ("", ALL) or isin in books.equities else Fault(Code.UNKNOWN_ISIN, "isin")
+
+
+def access(books: Books, request: Request) -> Fault | None:
+    """Steps 3 and 4: the references are sound, and the sender is authorised on the account."""
+    if fault := references(books, request):
+        return fault
+    account = request["account_number"] or books.accounts.get(request["share_number"])
+    return None if account and books.authorisation(request.operator, account) else Fault(Code.NOT_AUTHORISED)

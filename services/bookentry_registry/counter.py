@@ -1,0 +1,141 @@
+"""The counter at which operators' messages arrive: it answers calls, and admits requests (R-PRO-03 to 10)."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any
+
+from bookentry_contracts.equities.events import RegistryOrdered
+from bookentry_contracts.equities.reference import Operator
+from bookentry_contracts.registry.calls import (
+    BtpChkstatus,
+    BtpDownloadfile,
+    BtpGetreq,
+    BtpInit,
+    BtpPutreq,
+    RegistryMessage,
+)
+from bookentry_contracts.registry.codes import Code, Fault
+from bookentry_contracts.registry.commands import MOST_MESSAGE_BYTES
+from bookentry_contracts.registry.replies import ReturnCode
+from bookentry_contracts.registry.shapes import Function
+from bookentry_formats.fixed_width import HEADER_BYTES, Header, decode
+from bookentry_registry import files, forms, replies
+from bookentry_registry.postbox import Postbox
+from bookentry_registry.requests import Request
+
+Enquiry = BtpInit | BtpChkstatus | BtpGetreq | BtpDownloadfile
+
+_RESEND = "0020"
+_NO_NUMBER = "0" * 10
+
+
+@dataclass(frozen=True)
+class Returned:
+    """How a call ended. `values` are further fields of its `CallResult`."""
+
+    code: ReturnCode
+    reason: str
+    values: Mapping[str, Any] | None = None
+
+
+_MALFORMED = Returned(
+    ReturnCode.BAD_PARAMETERS,
+    f"a message is a header of {HEADER_BYTES} bytes, and {MOST_MESSAGE_BYTES} at most in all",
+)
+_NOT_AN_OPERATOR = Returned(ReturnCode.OPERATOR_CODE_ERROR, "the participant is not an operator")
+_ANOTHER_OPERATOR = Returned(ReturnCode.OPERATOR_CODE_ERROR, "the header names another operator")
+_NUMBER_USED = Returned(ReturnCode.BAD_PARAMETERS, "the sequence number was used for a different request")
+_NO_SUCH_FILE = Returned(ReturnCode.BAD_PARAMETERS, "no such file or page was issued to this operator")
+_TAKEN_BEFORE = Returned(ReturnCode.SUCCESS, "the request was taken before, and is not run again")
+QUEUED = Returned(ReturnCode.SUCCESS, "the request is queued")
+
+
+def _answered(**values: Any) -> Returned:
+    return Returned(ReturnCode.SUCCESS, "the call is answered", values)
+
+
+@dataclass
+class Counter:
+    operators: Mapping[str, Operator]
+    postbox: Postbox
+
+    def admit_message(
+        self, order: RegistryOrdered, command: RegistryMessage | BtpPutreq
+    ) -> Request | Returned:
+        raw, operator = bytes.fromhex(command.message), command.operator
+        header = self._own_header(operator, raw)
+        if isinstance(header, Returned):
+            return header
+        if header.service_code == _RESEND:
+            return self._resend(
+                Request(order.id, order.at, operator, header, forms.body_of_message(header, raw))
+            )
+        if repeat := self._use_number(operator, header, raw):
+            return repeat
+        return Request(order.id, order.at, operator, header, forms.body_of_message(header, raw))
+
+    def admit_function(self, order: RegistryOrdered, command: Function) -> Request | Returned:
+        """A repeat under its sequence number gets the stored reply again, since JSON has no 0020."""
+        operator, number = command.operator, command.sequence_number
+        known = self.operators.get(operator) or Operator(participant=operator)
+        header = Header(command.service_code, _NO_NUMBER if number is None else f"{number:010}", known.code)
+        if number is not None:
+            content = command.model_dump_json(
+                exclude={"version", "message_id", "by", "at"}, exclude_none=True
+            )
+            if repeat := self._use_number(operator, header, content.encode()):
+                if repeat is _TAKEN_BEFORE and (exchange := self.postbox.exchange(operator, header)):
+                    self.postbox.deliver_again(operator, order.id, exchange)
+                return repeat
+        body = forms.body_of_json(command, order.at.date(), self.operators)
+        return Request(order.id, order.at, operator, header, body, numbered=number is not None)
+
+    def _own_header(self, operator: str, raw: bytes) -> Header | Returned:
+        if not (header := Header.of(raw)) or len(raw) > MOST_MESSAGE_BYTES:
+            return _MALFORMED
+        if operator not in self.operators:
+            return _NOT_AN_OPERATOR
+        return header if header.operator_code == self.operators[operator].code else _ANOTHER_OPERATOR
+
+    def _use_number(self, operator: str, header: Header, content: bytes) -> Returned | None:
+        digest = sha256(content).hexdigest()[:32]
+        if earlier := self.postbox.exchange(operator, header):
+            return _TAKEN_BEFORE if earlier.digest == digest else _NUMBER_USED
+        self.postbox.open_exchange(operator, header, digest)
+        return None
+
+    def _resend(self, request: Request) -> Returned:
+        exchange = self.postbox.exchange(request.operator, request.header)
+        if not self.operators[request.operator].active:
+            fault = Fault(Code.OPERATOR_INACTIVE)
+        elif request.body.overlong:
+            fault = Fault(Code.WRONG_SIZE)
+        elif not exchange:
+            fault = Fault(Code.NOT_FOUND)
+        else:
+            self.postbox.deliver_again(request.operator, request.id, exchange)
+            return QUEUED
+        self.postbox.deliver(request.operator, request.id, replies.fixed_width(request, fault))
+        return QUEUED
+
+    def answer(self, call: Enquiry) -> Returned:
+        if not (operator := self.operators.get(call.operator)):
+            return _NOT_AN_OPERATOR
+        if isinstance(call, BtpInit):
+            return _answered(operator_code=operator.code)
+        raw = bytes.fromhex(call.message or "")
+        header = self._own_header(call.operator, raw) if raw else None
+        if isinstance(header, Returned):
+            return header
+        if isinstance(call, BtpChkstatus):
+            return _answered(state=self.postbox.state(call.operator, header)) if header else _MALFORMED
+        if isinstance(call, BtpGetreq):
+            reply = self.postbox.fetch(call.operator, header, call.call_id)
+            return _answered(message=reply and reply.hex())
+        name = decode(raw[HEADER_BYTES:]).rstrip(" ") if header else call.file_name
+        if not name or (header and name != files.name_of(header)):
+            return _NO_SUCH_FILE
+        page = self.postbox.page(call.operator, name, call.page)
+        return _answered(content=b64encode(page[0]).decode(), pages=page[1]) if page else _NO_SUCH_FILE

@@ -1,0 +1,134 @@
+"""What is kept for each operator: its numbered requests, its queue of replies, and its files.
+
+A fixed-width reply goes on the operator's stream and into its queue, so either way of reading gets it.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import Row, select
+
+from bookentry_contracts import streams
+from bookentry_contracts.base_notice import BaseNotice
+from bookentry_contracts.registry.codes import Fault
+from bookentry_contracts.registry.replies import RequestState
+from bookentry_formats.fixed_width import HEADER_BYTES, Header, decode, encode
+from bookentry_registry import tables
+from bookentry_registry.requests import Done, Request
+from bookentry_runtime.kept import Archive
+from bookentry_runtime.outbox import Outbox, as_line
+from bookentry_runtime.store import Store, table_of
+
+_UNFETCHED, _PAGES = table_of(tables.Unfetched), table_of(tables.Pages)
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A request that has used a sequence number, and its reply once there is one."""
+
+    header: Header
+    digest: str
+    reply: str | None = None
+
+
+def _is_json(reply: bytes) -> bool:
+    return reply.startswith(b"{")
+
+
+class Postbox:
+    def __init__(self, store: Store, outbox: Outbox) -> None:
+        self._store, self._outbox = store, outbox
+        self._exchanges: Archive[Exchange] = Archive(store, tables.Exchanges, Exchange)
+        self._fetches: Archive[str] = Archive(store, tables.Fetches, str)
+        self._enqueue = store.appender(tables.Unfetched)
+        self._add_page = store.appender(tables.Pages)
+        self._add_outcome = store.appender(tables.Outcomes)
+
+    def exchange(self, operator: str, header: Header) -> Exchange | None:
+        """The one with this sequence number, whatever its service."""
+        return self._exchanges.get(f"{operator} {header.sequence_number}")
+
+    def open_exchange(self, operator: str, header: Header, digest: str) -> None:
+        self._exchanges[f"{operator} {header.sequence_number}"] = Exchange(header, digest)
+
+    def reply(self, request: Request, reply: bytes) -> None:
+        if request.numbered:
+            exchange = self.exchange(request.operator, request.header)
+            assert exchange
+            key = f"{request.operator} {request.header.sequence_number}"
+            self._exchanges[key] = replace(exchange, reply=decode(reply))
+        self.deliver(request.operator, request.id, reply)
+
+    def deliver(self, operator: str, place: int, reply: bytes) -> None:
+        self._outbox.send(streams.replies(operator), as_line(reply))
+        if not _is_json(reply):
+            self._enqueue((operator, place, decode(reply[:HEADER_BYTES]), reply))
+
+    def deliver_again(self, operator: str, place: int, exchange: Exchange) -> None:
+        """R-PRO-08. A reply that is still in the queue is only written on the stream again."""
+        if exchange.reply is None:
+            return
+        if self._oldest(operator, exchange.header):
+            self._outbox.send(streams.replies(operator), as_line(encode(exchange.reply)))
+        else:
+            self.deliver(operator, place, encode(exchange.reply))
+
+    def tell(self, operator: str, notice: BaseNotice) -> None:
+        self._outbox.send(streams.replies(operator), notice.to_json())
+
+    def state(self, operator: str, header: Header) -> RequestState:
+        if self._oldest(operator, header):
+            return RequestState.REPLY_READY
+        exchange = self.exchange(operator, header)
+        if not exchange or exchange.header != header:
+            return RequestState.UNKNOWN
+        return RequestState.REPLY_FETCHED if exchange.reply else RequestState.PROCESSING
+
+    def fetch(self, operator: str, header: Header | None, call_id: str | None) -> bytes | None:
+        """A call that is sent again gets the reply that it took the first time, and takes no other."""
+        call = f"{operator} {call_id}"
+        if call_id and (fetched := self._fetches.get(call)):
+            return encode(fetched)
+        if not (oldest := self._oldest(operator, header)):
+            return None
+        self._store.delete(tables.Unfetched, [(operator, oldest.id)])
+        if call_id:
+            self._fetches[call] = decode(oldest.reply)
+        return bytes(oldest.reply)
+
+    def _oldest(self, operator: str, header: Header | None) -> Row[tuple[int, bytes]] | None:
+        self._store.flush()
+        c = _UNFETCHED.c
+        query = select(c.id, c.reply).where(
+            c.operator == operator, *([c.header == str(header)] if header else [])
+        )
+        found: Row[tuple[int, bytes]] | None = self._store.read(query.order_by(c.id).limit(1)).first()
+        return found
+
+    def keep_file(self, operator: str, name: str, pages: Sequence[bytes]) -> None:
+        for number, content in enumerate(pages, start=1):
+            self._add_page((operator, name, number, len(pages), content))
+        self._store.flush()
+
+    def page(self, operator: str, name: str, number: int) -> tuple[bytes, int] | None:
+        """Its compressed content, and how many pages the file has."""
+        c = _PAGES.c
+        query = select(c.content, c.pages).where(c.operator == operator, c.name == name, c.page == number)
+        found = self._store.read(query).first()
+        return (found.content, found.pages) if found else None
+
+    def log(
+        self, request: Request, message_id: str | None, outcome: Fault | Done, facts: dict[str, str]
+    ) -> None:
+        service_code, number, _ = request.header
+        sent = (
+            request.id,
+            request.at,
+            message_id,
+            request.operator,
+            service_code,
+            number if request.numbered else None,
+        )
+        field = outcome.field if isinstance(outcome, Fault) else None
+        self._add_outcome((*sent, outcome.code.wire, field, json.dumps(facts)))

@@ -1,0 +1,155 @@
+"""What the registry records. Operators are named by their participant codes."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from stdnum import luhn
+
+_SHORT_NAME_LENGTH = 15
+
+
+def check_digit(number: str) -> int:
+    """R-CON-03."""
+    return int(luhn.calc_check_digit(number))
+
+
+class InvestorType(StrEnum):
+    PERSON = "1"
+    ENTITY = "2"
+    CO_OWNERS = "3"
+    ISSUER = "4"
+    JOINT = "5"
+
+    @property
+    def is_group(self) -> bool:
+        return self in (InvestorType.CO_OWNERS, InvestorType.JOINT)
+
+
+class Member(NamedTuple):
+    share: str
+    #: Of one per cent. A joint share's members have none.
+    thousandths: int | None
+
+
+@dataclass(frozen=True)
+class Share:
+    """A holder's record, with its one securities account (R-CON-02, R-CON-03)."""
+
+    number: str
+    account: str
+    #: The personal data: the filled fields of the layout that opened it, as they are on the wire.
+    details: dict[str, str]
+    opened_by: str
+    registered_on: date
+    cancelled_on: date | None = None
+    #: In order of rank.
+    members: tuple[Member, ...] = ()
+    #: How many active groups it is a member of.
+    memberships: int = 0
+
+    @property
+    def type(self) -> InvestorType:
+        return InvestorType(self.details["investor_type"])
+
+    @property
+    def short_name(self) -> str:
+        if self.type is InvestorType.PERSON:
+            return self.details["surname_or_name"][:_SHORT_NAME_LENGTH].rstrip()
+        return self.details.get("short_name", "")
+
+
+@dataclass(frozen=True)
+class Authorisation:
+    """R-CON-04."""
+
+    operator: str
+    account: str
+    trading_code: str
+    activated_on: date
+    collects_dividends: bool = False
+    comments: str = ""
+    custodian: str = ""
+    application_ref: str = ""
+    installation_code: str = ""
+    ended_on: date | None = None
+    #: How many releases and receipts of this operator are pending on the account.
+    pending_transfers: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"{self.operator} {self.account}"
+
+
+class ChangeStatus(StrEnum):
+    PENDING = "0"
+    APPLIED = "1"
+    CANCELLED = "2"
+
+
+@dataclass(frozen=True)
+class ChangeRequest:
+    """R-REG-05."""
+
+    number: int
+    day: date
+    operator: str
+    share: str
+    account: str
+    status: ChangeStatus
+    #: The fields that differ. One that is cleared, or was never filled, is empty.
+    old: dict[str, str]
+    new: dict[str, str]
+
+    @property
+    def key(self) -> str:
+        return f"{self.operator} {self.day} {self.number:010}"
+
+
+@dataclass(frozen=True)
+class TransferRequest:
+    """R-TRF-01."""
+
+    day: date
+    number: int
+    kind: Literal["direct", "release", "receipt", "joint"]
+    status: Literal["pending", "completed", "cancelled"]
+    operator: str
+    account: str
+    movement_code: str
+    isin: str | None
+    quantity: int | None
+    comment: str
+    #: The transfer type; or for a joint share, the supporting document's type and text.
+    grounds: str
+    movement: int | None = None
+
+    @property
+    def key(self) -> str:
+        return transfer_key(self.day, self.number)
+
+
+def transfer_key(day: date, number: int) -> str:
+    return f"{day} {number:07}"
+
+
+@dataclass(frozen=True)
+class CorporateAction:
+    number: int
+    issuer: str
+    type: str
+    isins: tuple[str, ...]
+    ended: Literal["completed", "cancelled"] | None = None
+
+
+@dataclass
+class Counters:
+    """The last number given of each kind."""
+
+    share: int = 0
+    account: int = 0
+    change: int = 0
+    corporate_action: int = 0
+    transfer: int = 0
+    transfer_day: date = date.min

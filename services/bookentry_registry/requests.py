@@ -1,0 +1,77 @@
+"""A request as the rules see it, whichever form it came in, and what they make of it.
+
+Every function has two steps. *Examining* changes nothing, and gives a `Verdict`. *Applying* cannot be
+refused, and is done once settlement has agreed to whatever the verdict asked of it. So a request takes
+effect entirely or not at all.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import TypedDict
+
+from bookentry_contracts.equities import events
+from bookentry_contracts.registry.codes import Code, Fault
+from bookentry_formats.fixed_width import Body, Header, read_date
+
+#: R-PRO-14: the corporate action search has two codes.
+_SAME_SERVICE = {"0100": "0101"}
+
+
+def service_of(service_code: str) -> str:
+    return _SAME_SERVICE.get(service_code, service_code)
+
+
+class Asking(TypedDict):
+    """What ties a request to settlement to the request that it serves."""
+
+    at: datetime
+    request: int
+
+
+@dataclass(frozen=True)
+class Request:
+    #: Intake's number for it.
+    id: int
+    at: datetime
+    operator: str
+    header: Header
+    body: Body
+    #: False for a JSON request without a sequence number, whose header has zeros there.
+    numbered: bool = True
+
+    def __getitem__(self, name: str) -> str:
+        """Empty for a field that is blank, or that this function does not have."""
+        return self.body.fields.get(name, "")
+
+    def day(self, name: str) -> date:
+        return read_date(self[name])
+
+    @property
+    def service(self) -> str:
+        return service_of(self.header.service_code)
+
+    @property
+    def today(self) -> date:
+        return self.at.date()
+
+    @property
+    def asking(self) -> Asking:
+        return {"at": self.at, "request": self.id}
+
+
+@dataclass(frozen=True)
+class Done:
+    #: By the names of the reply's layout.
+    results: Mapping[str, object] = field(default_factory=dict)
+    items: Sequence[Mapping[str, object]] = ()
+    code: Code = Code.SUCCESS
+    #: A file, compressed page by page.
+    pages: Sequence[bytes] = ()
+    #: A sentence for the audit trail, and one for the depository's attention. Neither has personal data.
+    audit: str | None = None
+    alert: str | None = None
+
+
+#: Rejected; answered by reading alone; to be applied if settlement agrees; or to be applied at once.
+Verdict = Fault | Done | events.Request | None

@@ -1,0 +1,172 @@
+"""Transfers between operators within one account (R-TRF-01 to R-TRF-04). Settlement checks availability."""
+
+from dataclasses import replace
+from typing import Literal
+
+from bookentry_contracts.equities.events import Answered, Transfer
+from bookentry_contracts.registry.codes import Code, Fault
+from bookentry_registry import common_checks
+from bookentry_registry.books import Books
+from bookentry_registry.records import TransferRequest, transfer_key
+from bookentry_registry.requests import Done, Request, Verdict
+
+Kind = Literal["direct", "release", "receipt", "joint"]
+
+#: The types of movement that move a quantity, and a whole account. The third moves a whole security.
+QUANTITY, WHOLE_ACCOUNT = "31", "33"
+_KINDS: dict[str, Kind] = {"0005": "direct", "0025": "release", "0026": "receipt", "0040": "joint"}
+#: The fields in which a second half quotes the first.
+_QUOTES = {
+    "release": ("receipt_request_number", "receipt_request_date"),
+    "receipt": ("release_request_number", "release_request_date"),
+}
+
+
+def transfer_in(request: Request) -> TransferRequest:
+    """It has no number until it is stored."""
+    return TransferRequest(
+        request.today,
+        0,
+        _KINDS[request.service],
+        "pending",
+        request.operator,
+        account=request["account_number"] or request["source_account_number"],
+        movement_code=request["movement_code"] or request["movement_type"] + request["movement_reason"],
+        isin=request["isin"] or None,
+        quantity=int(request["quantity"] or 0) or None,
+        comment=request["comments"] or request["operator_request_ref"] or request["operator_request_number"],
+        grounds=request["transfer_type"]
+        or f"{request['supporting_document_type']} {request['supporting_document']}".strip(),
+    )
+
+
+def _common_fault(books: Books, request: Request) -> Fault | None:
+    transfer = transfer_in(request)
+    moves = transfer.movement_code[:2]
+    if moves == WHOLE_ACCOUNT and transfer.isin:
+        return Fault(Code.MUST_BE_BLANK, "isin")
+    if moves != QUANTITY and transfer.quantity:
+        return Fault(Code.MUST_BE_BLANK, "quantity")
+    if fault := common_checks.access(books, request):
+        return fault
+    return (
+        Fault(Code.QUANTITY_NOT_POSITIVE, "quantity") if moves == QUANTITY and not transfer.quantity else None
+    )
+
+
+def posting(request: Request, source_operator: str, target_operator: str) -> Transfer:
+    transfer = transfer_in(request)
+    return Transfer(
+        code=transfer.movement_code,
+        source_account=transfer.account,
+        source_operator=source_operator,
+        target_account=request["destination_account_number"] or transfer.account,
+        target_operator=target_operator,
+        isin=transfer.isin,
+        quantity=transfer.quantity,
+        **request.asking,
+    )
+
+
+def examine_direct(books: Books, request: Request) -> Verdict:
+    if fault := _common_fault(books, request):
+        return fault
+    if request.day("transfer_date") != request.today:
+        return Fault(Code.WRONG_TRANSFER_DATE, "transfer_date")
+    if request["source_operator_code"] != request.header.operator_code:
+        return Fault(Code.WRONG_SOURCE_OPERATOR, "source_operator_code")
+    taker = books.operator_coded(request["destination_operator_code"])
+    if not (taker and taker.active) or taker.participant == request.operator:
+        return Fault(Code.WRONG_DESTINATION_OPERATOR, "destination_operator_code")
+    if not books.authorisation(taker.participant, request["account_number"]):
+        return Fault(Code.DESTINATION_NOT_AUTHORISED, "destination_operator_code")
+    return posting(request, request.operator, taker.participant)
+
+
+def examine_half(books: Books, request: Request) -> Verdict:
+    if fault := _common_fault(books, request):
+        return fault
+    half = transfer_in(request)
+    blank = [name for name in _QUOTES[half.kind] if not request[name]]
+    if blank:
+        return Fault(Code.MISSING, blank[0]) if len(blank) == 1 else None
+    if not (first := _quoted(books, request)):
+        return Fault(Code.COUNTERPART_UNKNOWN)
+    giver, taker = (half, first) if half.kind == "release" else (first, half)
+    return _mismatch(books, first, half) or posting(request, giver.operator, taker.operator)
+
+
+def _quoted(books: Books, request: Request) -> TransferRequest | None:
+    number, day = _QUOTES[_KINDS[request.service]]
+    return books.transfers.get(transfer_key(request.day(day), int(request[number])))
+
+
+def _mismatch(books: Books, first: TransferRequest, second: TransferRequest) -> Fault | None:
+    faults = (
+        (first.status != "pending", Code.NOT_PENDING),
+        (first.kind == second.kind, Code.COUNTERPART_OF_SAME_KIND),
+        (
+            first.operator == second.operator or not books.operators[first.operator].active,
+            Code.WRONG_COUNTERPART,
+        ),
+        (first.account != second.account, Code.ACCOUNT_DIFFERS),
+        (first.movement_code != second.movement_code, Code.MOVEMENT_DIFFERS),
+        (first.isin != second.isin, Code.ISIN_DIFFERS),
+        (first.quantity != second.quantity, Code.QUANTITY_DIFFERS),
+    )
+    return next((Fault(code) for found, code in faults if found), None)
+
+
+def record(books: Books, request: Request, answer: Answered | None) -> Done:
+    """Only a first half is stored without having been posted."""
+    counters, transfer = books.counters, transfer_in(request)
+    if counters.transfer_day != request.today:
+        counters.transfer_day, counters.transfer = request.today, 0
+    counters.transfer += 1
+    transfer = replace(transfer, number=counters.transfer)
+    if not answer:
+        _count_pending(books, transfer, +1)
+    else:
+        transfer = replace(transfer, status="completed", movement=answer.movement)
+        if transfer.kind in _QUOTES and (first := _quoted(books, request)):
+            books.transfers[first.key] = replace(first, status="completed", movement=answer.movement)
+            _count_pending(books, first, -1)
+    books.transfers[transfer.key] = transfer
+    return Done(
+        {
+            "request_date": transfer.day,
+            "transfer_request_number": transfer.number,
+            "transaction_id": transfer.movement or 0,
+        }
+    )
+
+
+def _count_pending(books: Books, half: TransferRequest, change: int) -> None:
+    own = books.authorisation_of(half.operator, half.account)
+    books.keep_authorisation(replace(own, pending_transfers=own.pending_transfers + change))
+
+
+def _named(books: Books, request: Request) -> TransferRequest | None:
+    key = transfer_key(request.day("request_date"), int(request["transfer_request_number"]))
+    found = books.transfers.get(key)
+    return (
+        found
+        if found and (found.operator, found.account) == (request.operator, request["account_number"])
+        else None
+    )
+
+
+def examine_cancellation(books: Books, request: Request) -> Verdict:
+    if fault := common_checks.access(books, request):
+        return fault
+    if not (half := _named(books, request)):
+        return Fault(Code.NOT_FOUND)
+    return None if half.status == "pending" else Fault(Code.NOT_PENDING)
+
+
+def cancel(books: Books, request: Request, _: Answered | None) -> Done:
+    half = _named(books, request)
+    assert half
+    books.transfers[half.key] = replace(half, status="cancelled")
+    _count_pending(books, half, -1)
+    return Done({"request_date": half.day})

@@ -1,0 +1,74 @@
+"""Keeps the registry's work in the order that intake gave it, and in step with settlement (R-PRO-01).
+
+Each command has a `Turn` among settlement's events and is taken only after it, so it sees the ledger as
+of its place. What needs settlement becomes a `Job` until it is answered. Commands that only post may be
+under way together; any other is held until nothing is. Jobs always end in the order in which they began.
+"""
+
+from collections import deque
+from collections.abc import Callable, MutableMapping
+from dataclasses import dataclass
+
+from bookentry_contracts.equities.events import Answered, RegistryOrdered, Turn, TurnTaken
+from bookentry_contracts.events import Event
+from bookentry_registry.desk import Desk, Job, only_posts
+
+MOST_JOBS = 5000
+
+
+@dataclass
+class Place:
+    #: Turns whose commands have not been read yet.
+    turns: int = 0
+    #: Whether settlement waits for the last of them.
+    awaited: bool = False
+    held: RegistryOrdered | None = None
+
+
+class Turns:
+    def __init__(
+        self, place: Place, jobs: MutableMapping[int, Job], desk: Desk, emit: Callable[[Event], None]
+    ) -> None:
+        self._place, self._jobs, self._desk, self._emit = place, jobs, desk, emit
+        self._order = deque(sorted(jobs))
+
+    @property
+    def takes_a_command(self) -> bool:
+        """Otherwise it takes settlement's next event. Never having a choice makes it deterministic."""
+        return self._place.turns > 0 and self._place.held is None and len(self._jobs) < MOST_JOBS
+
+    def note_turn(self, turn: Turn) -> None:
+        self._place.turns += 1
+        self._place.awaited = turn.awaited
+
+    def take(self, order: RegistryOrdered) -> None:
+        self._place.turns -= 1
+        if self._order and not (only_posts(order) and only_posts(self._jobs[self._order[-1]].order)):
+            self._place.held = order
+        else:
+            self._begin(order)
+        self._end_turn(order)
+
+    def note_answer(self, answer: Answered) -> None:
+        assert answer.request == self._order[0], "settlement answers in order"
+        self._desk.end(self._jobs.pop(self._order.popleft()), answer)
+        while self._order and self._jobs[self._order[0]].fault:
+            self._desk.end(self._jobs.pop(self._order.popleft()), None)
+        if not self._order and (held := self._place.held):
+            self._place.held = None
+            self._begin(held)
+        self._end_turn(answer)
+
+    def _begin(self, order: RegistryOrdered) -> None:
+        if not (job := self._desk.begin(order)):
+            return
+        if job.fault and not self._order:
+            self._desk.end(job, None)
+        else:
+            self._jobs[order.id] = job
+            self._order.append(order.id)
+
+    def _end_turn(self, last: Event) -> None:
+        if self._place.awaited and not (self._place.turns or self._order):
+            self._place.awaited = False
+            self._emit(TurnTaken(at=last.at))
