@@ -99,6 +99,8 @@ DASHBOARDS: dict[str, tuple[str, Sequence[Panel], Sequence[Panel]]] = {
             Panel("Deliveries, 12 h", "round(sum(increase(bookentry_equities_deliveries_total[12h])))"),
             Panel("Open orders", "sum(max by (kind) (bookentry_equities_open_orders))"),
             Panel("Failing orders", "max(bookentry_equities_failing_orders)", red_from=1),
+            Panel("Investor shares opened", "max(bookentry_registry_shares)"),
+            Panel("Authorisations waiting", "max(bookentry_registry_waiting_authorisations)", red_from=1),
         ],
         [
             _level("Open orders by kind", "equities_open_orders", "kind"),
@@ -106,6 +108,8 @@ DASHBOARDS: dict[str, tuple[str, Sequence[Panel], Sequence[Panel]]] = {
             _level("Live instructions", "equities_instructions", "status"),
             _level("Net cash unpaid", "equities_net_cash_unsettled", "side, currency"),
             _rise("Commands", "equities_commands_total", "result"),
+            Panel("Registry requests waiting for settlement", "max(bookentry_registry_open_requests)"),
+            _rate("Messages taken a second", 'messages_taken_total{service=~"equities|registry"}', "service"),
             _level("Lag", 'lag_messages{service=~"equities|registry"}', "service, stream"),
         ],
     ),

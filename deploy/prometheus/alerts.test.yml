@@ -212,3 +212,17 @@ tests:
             exp_annotations:
               summary: "A net cash debt in EUR has outlasted a cycle"
               runbook: docs/runbook.md#bookentrynetcashunpaid
+  - name: BookentryAuthorisationsWaiting
+    interval: 1m
+    input_series:
+      - series: 'bookentry_registry_waiting_authorisations'
+        values: 0x9 1x70
+    alert_rule_test:
+      - {alertname: BookentryAuthorisationsWaiting, eval_time: 69m, exp_alerts: []}
+      - alertname: BookentryAuthorisationsWaiting
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "An authorisation waits for the depository's approval"
+              runbook: docs/runbook.md#bookentryauthorisationswaiting

@@ -104,3 +104,10 @@ groups:
         annotations:
           summary: "A net cash {{ $labels.side }} in {{ $labels.currency }} has outlasted a cycle"
           runbook: docs/runbook.md#bookentrynetcashunpaid
+      - alert: BookentryAuthorisationsWaiting
+        expr: max(bookentry_registry_waiting_authorisations) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "An authorisation waits for the depository's approval"
+          runbook: docs/runbook.md#bookentryauthorisationswaiting

@@ -74,7 +74,7 @@ def obey(book: Book, ordered: events.Ordered) -> None:
             message_id=ordered.message_id,
             command=command.command,
             by=command.by,
-            body=command.model_dump_json(exclude_none=True, exclude={"records"}),
+            body=command.model_dump_json(exclude_none=True, exclude={"records", "comments"}),
             outcome=outcome,
         )
     )

@@ -4,6 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.console import equities_business
+from tests.monitoring.watching import free_ports
 from tests.support.console import MARKUP, SECRET_AMOUNT, SECRET_REFERENCE, Visitor, start_console
 from tests.support.depository import BOND, DAY, ISSUER, A, B, C, account
 from tests.support.live import live_system
@@ -21,7 +23,8 @@ def sale(number, seller, buyer, amount, day, reference):
 def site(tmp_path_factory):
     """A and B have all the business, but for one queued purchase of C's from B."""
     bond = {"kind": "fixed", "rate": "4", "issue_date": "2024-06-15", "maturity": "2034-06-15"}
-    with live_system(tmp_path_factory.mktemp("console")) as live:
+    metrics = free_ports(1)
+    with live_system(tmp_path_factory.mktemp("console"), equities=True, console_metrics_port=metrics) as live:
         url = start_console(live)
         live.commands(
             *(
@@ -31,6 +34,8 @@ def site(tmp_path_factory):
             {"command": "register_security", "isin": BOND, "name": "Bond", "issuer": ISSUER, **bond},
             {"command": "load_holding", "account": account(A), "isin": BOND, "nominal": 3000},
             {"command": "fund_cash", "participant": B, "amount": 5000},
+            *equities_business.set_up(),
+            *equities_business.first_day(),
             {"command": "advance_clock", "to": f"{DAY}T09:00:00"},
             *sale(1, A, B, SECRET_AMOUNT, DAY, SECRET_REFERENCE),
             {"command": "advance_clock", "to": "2026-03-11T10:00:00"},
@@ -39,4 +44,4 @@ def site(tmp_path_factory):
             *sale(4, B, C, "0.50", "2026-03-11", "onward"),
         )
         with Visitor(url) as operator:
-            yield SimpleNamespace(live=live, url=url, operator=operator.log_in("operator"))
+            yield SimpleNamespace(live=live, url=url, metrics=metrics, operator=operator.log_in("operator"))

@@ -40,7 +40,7 @@ def test_markup_in_a_name_or_a_reference_stays_text(tab):
 
 def test_a_search_leads_to_the_chain_and_its_root(tab):
     tab.goto("/")
-    tab.get_by_label("Find an instruction").fill(f"{C}/4")
+    tab.get_by_label("Find a bond instruction").fill(f"{C}/4")
     tab.keyboard.press("Enter")
     tab.get_by_role("link", name="sale").click()
     expect(tab.locator("#chain li", has_text="root cause").first).to_contain_text("0007 lacks 895,986.65 EUR")
@@ -64,3 +64,12 @@ def test_today_follows_the_day_without_a_reload(tab, site):
     site.live.commands({"command": "advance_clock", "to": "2026-03-11T15:00:00"})
     expect(tab.locator(".tile strong").nth(1)).to_have_text("30 min")
     expect(tab.locator("#x")).to_have_count(0)
+
+
+def test_the_menu_leads_from_a_failing_count_to_the_other_equities_pages(tab):
+    tab.goto("/")
+    tab.get_by_role("link", name="Failing orders").click()
+    expect(tab.locator("tbody tr")).to_have_count(4)
+    tab.get_by_role("link", name="Holdings").click()
+    expect(tab.locator("nav [aria-current]")).to_have_text(["Equities", "Holdings"])
+    expect(tab.locator("main")).to_contain_text("<b id=x>X Holdings</b>")

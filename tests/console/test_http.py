@@ -10,8 +10,11 @@ import pytest
 from bookentry_console.forms import OFFERED
 from bookentry_console.routes import ROUTERS
 from bookentry_contracts.looks import LISTINGS
+from tests.console.equities_business import BUYERS_ACCOUNT, SELLERS_ACCOUNT
+from tests.monitoring.watching import get
 from tests.support.console import PASSWORD, SECRET_AMOUNT, SECRET_REFERENCE, Visitor, hidden
 from tests.support.depository import DAY, A, B, C, account
+from tests.support.equities import X
 from tests.support.live import eventually
 
 ROUTES = [(method, r.path) for router in ROUTERS for r in router.routes for method in r.methods]
@@ -80,6 +83,8 @@ def test_a_participant_is_refused_anothers_data_on_every_route(third_bank, fill)
                 "id=x",
                 "900,000",
                 "dear",
+                SELLERS_ACCOUNT,
+                BUYERS_ACCOUNT,
             ):
                 assert secret not in response.text, path
     assert [row["sender"] for row in third_bank.rows("instructions")] == [C]
@@ -152,6 +157,17 @@ def test_a_command_is_reviewed_carried_out_once_and_recorded(site):
     assert (last["by"], last["command"], last["result"]) == ("operator", "fund_cash", "done")
 
 
+def test_the_equities_market_and_the_registry_take_commands_from_the_forms(site):
+    freeze = {"account": SELLERS_ACCOUNT, "operator": A, "isin": X, "quantity": "5", "message_id": "freeze"}
+    assert "badge done" in site.operator.submit("/commands/freeze/confirm", **freeze).text
+    held = csv.DictReader(site.operator.get("/equities/holdings.csv").text.splitlines())
+    assert [row["quantity"] for row in held if row["balance"] == "frozen"] == ["5"]
+    change = {"change_request_number": "1", "message_id": "change"}
+    assert "badge refused" in site.operator.submit("/commands/apply_change/confirm", **change).text
+    for withheld in ("clearing_file", "registry_message", "open_share", "look_up_investor"):
+        assert site.operator.get(f"/commands/{withheld}").status_code == 404
+
+
 def test_pages_and_the_download_add_up_to_the_whole(site):
     whole, paged, after = site.operator.rows("instructions"), [], ""
     while after is not None:
@@ -177,6 +193,14 @@ def test_openapi_describes_the_whole_api(site):
     for name, listing in LISTINGS.items():
         described = [each["name"] for each in paths[f"/api/{name}"]["get"]["parameters"]]
         assert described == [*listing.filters, "after", "limit"]
+
+
+def test_requests_are_counted_by_pattern_on_a_port_of_their_own(site):
+    assert site.operator.get("/metrics").status_code == 404
+    site.operator.get("/commands/made_up")
+    _, text = get(site.metrics, "/metrics")
+    assert 'bookentry_console_requests_total{route="/commands/{command}",status="404"}' in text
+    assert "made_up" not in text
 
 
 def test_it_answers_while_settlement_is_down(site):

@@ -63,7 +63,7 @@ def test_the_runbook_lists_every_metric_and_alerts_use_no_other():
 def test_prometheus_scrapes_every_service():
     targets = load("prometheus.yml")["scrape_configs"][0]["static_configs"]
     assert {each["labels"]["service"]: each["targets"] for each in targets} == {
-        name: [f"{name.replace('_', '-')}:9100"] for name in SERVICES
+        name: [f"{name.replace('_', '-')}:9100"] for name in (*SERVICES, "console")
     }
 
 
@@ -78,7 +78,9 @@ def prometheus(folder, base, port):
     config = load("prometheus.yml")
     config["global"]["scrape_interval"] = "500ms"
     config["rule_files"] = [str(PROMETHEUS / "alerts.yml")]
-    for each in config["scrape_configs"][0]["static_configs"]:
+    (job,) = config["scrape_configs"]
+    job["static_configs"] = [each for each in job["static_configs"] if each["labels"]["service"] in SERVICES]
+    for each in job["static_configs"]:
         each["targets"] = [f"127.0.0.1:{base + SERVICES.index(each['labels']['service'])}"]
     (folder / "prometheus.yml").write_text(yaml.safe_dump(config))
     argv = [tool("prometheus"), "--config.file=prometheus.yml", "--storage.tsdb.path=tsdb"]
@@ -105,7 +107,7 @@ def test_every_dashboard_query_returns_data_from_the_demo(tmp_path):
     with (
         prometheus(tmp_path, base, base + len(SERVICES)) as ask,
         live_system(
-            tmp_path / "data", start=scenario.first_day, rules__lockstep=True, http_port=base
+            tmp_path / "data", start=scenario.first_day, rules__lockstep=True, http_port=base, equities=True
         ) as live,
     ):
         eventually(lambda: ask("sum(bookentry_writer)") == [len(SERVICES)])

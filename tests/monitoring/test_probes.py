@@ -19,7 +19,7 @@ def test_every_service_shows_its_health_and_a_waiting_opening_is_no_fault(tmp_pa
     base = free_ports(len(SERVICES))
     ports = {name: base + place for place, name in enumerate(SERVICES)}
     settlement = ports["settlement"]
-    with live_system(tmp_path, http_port=base, stall_seconds=2) as live:
+    with live_system(tmp_path, http_port=base, stall_seconds=2, equities=True) as live:
         for name, port in ports.items():
             eventually(lambda port=port: get(port, "/readyz") == (200, "writer\n"))
             assert scraped(port, "bookentry_writer", service=name) == 1

@@ -5,8 +5,7 @@ Reference data, cash accounts and unpaid net cash are few, and in memory. The re
 
 from collections.abc import MutableMapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
-from typing import NamedTuple
+from datetime import date
 
 from bookentry_contracts.equities.events import (
     CycleRan,
@@ -34,13 +33,6 @@ from bookentry_runtime.store import Store
 _ABOVE_EVERY_ID = 10**16
 
 
-class Order(NamedTuple):
-    line: OrderLine
-    #: When it last changed, and why.
-    at: datetime
-    reason: str
-
-
 @dataclass
 class Hours:
     timetable: EquitiesTimetable = field(default_factory=EquitiesTimetable)
@@ -50,6 +42,12 @@ class Hours:
 def instruction_key(instruction: int) -> str:
     """The newest sorts first."""
     return f"{_ABOVE_EVERY_ID - instruction:017}"
+
+
+def _order_key(line: OrderLine) -> str:
+    """The id's length puts 9 before 10. A delivery's two lines differ by side alone."""
+    file = f"{latest_first(line.settlement_date)} {line.sender} {line.file_id}"
+    return f"{file} {len(line.id):02}{line.id} {line.side}"
 
 
 class Projection:
@@ -64,7 +62,7 @@ class Projection:
             store, tables.EquityUnpaid, str, NetCashNotice
         )
         self.cycles = Cabinet(store, tables.EquityCycles, CycleRan)
-        self.orders = Cabinet(store, tables.EquityOrders, Order)
+        self.orders = Cabinet(store, tables.EquityOrders, OrderLine)
         self.net_cash = Cabinet(store, tables.EquityNetCash, NetCashNotice)
         self.instructions = Cabinet(store, tables.EquityInstructions, EquityStatus)
         self.holdings = Holdings(store)
@@ -94,19 +92,15 @@ class Projection:
                 terms = notice.terms
                 indexed = terms["operator"], notice.status, terms.get("operator_reference"), terms["isin"]
                 self.instructions.put(instruction_key(notice.instruction), notice, *indexed)
-            case CashNotice():
-                self.cash[notice.account.iban or notice.account.name] = notice.account
+            case CashNotice(account=account):
+                self.cash[account.iban or f"{account.name} {account.currency}"] = account
 
     def _orders_changed(self, notice: OrdersNotice, reader: str | None) -> None:
-        """An operator's lines are copies of the sender's. A delivery's two lines differ by side alone."""
+        """An operator's lines are copies of the sender's."""
         for line in notice.orders:
             if line.sender == reader:
-                self.orders.put(
-                    f"{latest_first(line.settlement_date)} {line.sender} {line.file_id} {line.id} "
-                    f"{line.side}",
-                    Order(line, notice.at, notice.reason),
-                    *(line.sender, line.operator, line.status, line.id, line.trade_id, line.isin),
-                )
+                indexed = line.sender, line.operator, line.status, line.id, line.trade_id, line.isin
+                self.orders.put(_order_key(line), line, *indexed)
 
     def _net_cash_changed(self, notice: NetCashNotice) -> None:
         """A batch has one row for each operator and each day on which its figures changed."""

@@ -17,7 +17,6 @@ from bookentry_contracts.equities.events import CycleRan
 from bookentry_contracts.equities.notices import EquityStatus, NetCashNotice, OrderLine
 from bookentry_contracts.values import EURO, ZERO
 from bookentry_reporting import tables
-from bookentry_reporting.equities.projection import Order
 from bookentry_runtime.kept import adapter, read_documents
 from bookentry_runtime.store import table_of
 from bookentry_runtime.tables import Document
@@ -25,6 +24,12 @@ from bookentry_runtime.tables import Document
 MOST_CYCLES = 30
 MOST_ROWS = 15
 _PAGE = 2000
+_WHY = {
+    "bilateral": "a side had not performed in full by the close",
+    "derivatives_cash": "the net cash of its batch is not paid in full",
+    "delivery": "the deliverer lacks the shares, or the receiver the cash",
+    "lending": "the shares are not there to be delivered, or not earmarked",
+}
 
 
 @dataclass(frozen=True)
@@ -88,23 +93,27 @@ def _cycles(connection: Connection, summary: EquitiesSummary) -> None:
 
 
 def _orders(connection: Connection, summary: EquitiesSummary) -> None:
-    def failing() -> Iterator[Order]:
-        for order in _each(connection, tables.EquityOrders, Order):
-            summary.orders[order.line.kind][order.line.status] += 1
-            if order.line.status in ("FAILING", "FAILED"):
-                yield order
+    def failing() -> Iterator[OrderLine]:
+        for line in _each(connection, tables.EquityOrders, OrderLine):
+            summary.orders[line.kind][line.status] += 1
+            if line.status in ("FAILING", "FAILED"):
+                yield line
 
-    def unsettled(order: Order) -> Decimal:
-        return abs((order.line.value or ZERO) - (order.line.settled_value or ZERO))
+    def unsettled(line: OrderLine) -> Decimal:
+        return abs((line.value or ZERO) - (line.settled_value or ZERO))
 
-    summary.fails = [Fail(order.line, _why(order)) for order in nlargest(MOST_ROWS, failing(), key=unsettled)]
+    summary.fails = [Fail(line, _why(line)) for line in nlargest(MOST_ROWS, failing(), key=unsettled)]
 
 
-def _why(order: Order) -> str:
-    line = order.line
+def _why(line: OrderLine) -> str:
+    """Any sale can serve any purchase (E-CCP-05), so an analysed leg has no one counterparty to blame."""
     if line.quantity and line.notified is not None and line.notified < line.quantity:
         return f"{line.quantity - line.notified:,} not analysed: its operator has named no account"
-    return order.reason
+    if line.kind != "multilateral":
+        return _WHY[line.kind]
+    if line.side == "DELIVER":
+        return "its account lacks the shares, or no purchase is analysed and covered"
+    return "its operator lacks cash, or no sale is analysed and blocked"
 
 
 def _instructions(connection: Connection, summary: EquitiesSummary) -> None:

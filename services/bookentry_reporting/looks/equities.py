@@ -13,12 +13,12 @@ from typing import TypeVar
 from sqlalchemy import and_, or_, text
 
 from bookentry_contracts.equities.events import CycleRan
-from bookentry_contracts.equities.notices import CashBalance, EquityStatus, NetCashNotice
+from bookentry_contracts.equities.notices import CashBalance, EquityStatus, NetCashNotice, OrderLine
 from bookentry_contracts.looks import Filters, Table
 from bookentry_contracts.values import EURO, ZERO
 from bookentry_reporting.equities.cabinet import Cabinet, Condition, latest_first, unindexed
 from bookentry_reporting.equities.holdings import Place
-from bookentry_reporting.equities.projection import Order, instruction_key
+from bookentry_reporting.equities.projection import instruction_key
 from bookentry_reporting.looks.paging import Columns, RefusedError, by_key, by_place, columns
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.tables import NOT_SETTLED
@@ -43,8 +43,7 @@ _ORDERS = columns(
     "kind",
     "operator",
     "side",
-    "isin hidden",
-    "security text /equities/orders?q={isin}",
+    "isin text /equities/orders?q={isin}",
     "quantity quantity",
     "analysed quantity",
     "settled quantity",
@@ -176,11 +175,10 @@ def cycles(sources: Sources, filters: Filters) -> Table:
 
 
 def orders(sources: Sources, filters: Filters) -> Table:
-    def values(_: str, order: Order) -> tuple[object, ...]:
-        o, equity = order.line, sources.equities.equities.get(order.line.isin or "")
+    def values(_: str, o: OrderLine) -> tuple[object, ...]:
         named = o.settlement_date, o.sender, o.file_id, o.id, o.trade_id, o.kind, o.operator, o.side
         figures = o.quantity, o.notified, o.settled, o.value, o.settled_value, o.currency
-        return *named, o.isin, equity.ticker if equity else o.isin, *figures, o.status
+        return *named, o.isin, *figures, o.status
 
     cabinet = sources.equities.orders
     found_by = [cabinet.columns[name] == filters.q for name in ("id", "trade", "isin") if filters.q]
