@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.support.depository import DAY, Depository, standard_market
+from tests.support.depository import DAY, Depository, copy_of, standard_market
 from tests.support.servers import postgres_server, redis_server
 
 
@@ -42,9 +42,8 @@ def database_url(request):
 @pytest.fixture
 def market(tmp_path):
     """Every service in this process, with three banks, an issuer and two bonds, at 09:00."""
-    depository = Depository(tmp_path)
-    yield standard_market(depository)
-    depository.close()
+    with closing(copy_of(Depository, standard_market, tmp_path)) as depository:
+        yield depository
 
 
 @pytest.fixture

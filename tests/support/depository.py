@@ -7,6 +7,7 @@ replay does. Anything about Redis, processes or timing belongs in a test on `tes
 import json
 import shutil
 import tempfile
+from contextlib import closing
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
@@ -252,3 +253,17 @@ def standard_market(depository):
     depository.register(OTHER_BOND, issue_date="2023-09-20", maturity="2030-09-20", rate="3")
     depository.advance("09:00")
     return depository
+
+
+@cache
+def _prepared(kind, prepare, settings):
+    folder = tempfile.TemporaryDirectory()
+    with closing(kind(folder.name, **json.loads(settings))) as depository:
+        prepare(depository)
+    return folder
+
+
+def copy_of(kind, prepare, data, **settings):
+    """A depository as `prepare` leaves it. That is run once in each process, and its stores are copied."""
+    shutil.copytree(_prepared(kind, prepare, json.dumps(settings)).name, data, dirs_exist_ok=True)
+    return kind(data, **settings)

@@ -26,8 +26,8 @@ class CashAccount:
     currency: str
     name: str
     #: Neither, for a temporary account with the depository (E-BNK-08).
-    bank: str | None
-    iban: str | None
+    bank: str | None = None
+    iban: str | None = None
     state: State = "active"
     history: list[tuple[datetime, State]] = field(default_factory=list)
 

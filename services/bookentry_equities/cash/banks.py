@@ -108,9 +108,7 @@ def remove(book: Book, command: RemoveSettlementBank) -> Outcome:
         book.agent.set_state(account, "suspended", book.now)
         if was_active:
             name = account_name(DEPOSITORY, account.operator, account.account_type)
-            temporary = CashAccount(
-                account.operator, account.account_type, account.currency, name, None, None
-            )
+            temporary = CashAccount(account.operator, account.account_type, account.currency, name)
             activate(book, book.agent.accounts.get(temporary.key, temporary))
     del book.banks[command.bank]
     return f"{command.bank} is removed, and its operators settle through the depository"

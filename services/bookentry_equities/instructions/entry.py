@@ -48,7 +48,7 @@ def _check_reference(book: Book, terms: Terms, number: int) -> Refusal | None:
 
 def instruct(book: Book, command: Instruct, number: int) -> Outcome:
     terms = _terms(command)
-    instruction = Instruction(number, terms, command.message_id, 0, book.now, terms.condition == "HOLD")
+    instruction = Instruction(number, terms, 0, book.now, terms.condition == "HOLD", command.message_id)
     if refusal := validate(book, terms) or _check_reference(book, terms, number):
         book.update(instruction, refusal.rule, refusal.reason, status="REJECTED", field=refusal.field)
         return refusal

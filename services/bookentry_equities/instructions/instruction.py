@@ -14,11 +14,11 @@ from bookentry_equities.register import Place
 class Instruction:
     id: int
     terms: Terms
-    message_id: str | None
     #: Counted up at each acceptance, amendment and match: its priority in matching, and then in settling.
     turn: int
     updated_at: datetime
     held: bool
+    message_id: str | None = None
     status: InstructionStatus = "UNMATCHED"
     rule: str | None = None
     field: str | None = None
