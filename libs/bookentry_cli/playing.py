@@ -12,7 +12,10 @@ from typing import Any
 from bookentry_cli.markets import exchange_with_markets, market_command
 from bookentry_cli.scenario import Scenario, Step
 from bookentry_client.line import DepositoryError, Line
+from bookentry_contracts.equities.commands import EQUITIES_COMMANDS
+from bookentry_contracts.equities.notices import EquityInstructionsAnswer
 from bookentry_contracts.notices import Result
+from bookentry_contracts.queries import EquityInstructionsQuery
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
 from bookentry_formats.tables import TableError
 
@@ -77,6 +80,8 @@ def play(
     """
     refused: dict[str | None, Result] = {}
     for trip in _trips(messages, lockstep):
+        if _cites_reference(trip[0]):
+            trip[0] = _with_number(operator, trip[0])
         own = {message["message_id"] for message in trip}
         if lockstep or not any(map(market_command, trip)):
             notices = operator.exchange([json.dumps(message).encode() for message in trip])
@@ -92,19 +97,35 @@ def play(
 
 
 def _trips(messages: Sequence[dict[str, Any]], lockstep: bool) -> Iterator[list[dict[str, Any]]]:
-    """Settlement does not wait for the registry, so what follows the registry's commands waits here."""
-
-    def for_registry(message: dict[str, Any]) -> bool:
-        return not lockstep and message.get("command") in REGISTRY_COMMANDS
-
     trip: list[dict[str, Any]] = []
     for message in messages:
-        if len(trip) == _MESSAGES_PER_TRIP or (trip and for_registry(trip[-1]) and not for_registry(message)):
+        # Outside lockstep, settlement does not wait for the registry.
+        overtakes = not lockstep and trip and _for_registry(trip[-1]) and not _for_registry(message)
+        if trip and (len(trip) == _MESSAGES_PER_TRIP or overtakes or _cites_reference(message)):
             yield trip
             trip = []
         trip.append(message)
     if trip:
         yield trip
+
+
+def _for_registry(message: dict[str, Any]) -> bool:
+    return message.get("command") in REGISTRY_COMMANDS
+
+
+def _cites_reference(message: dict[str, Any]) -> bool:
+    return message.get("command") in EQUITIES_COMMANDS and isinstance(message.get("instruction"), dict)
+
+
+def _with_number(operator: Line, message: dict[str, Any]) -> dict[str, Any]:
+    """Look up the instruction that is cited. If there is none, the command is refused for lack of it."""
+    rest = {name: value for name, value in message.items() if name != "instruction"}
+    cited = message["instruction"]
+    query = EquityInstructionsQuery(
+        participant=cited["operator"], operator_reference=cited["operator_reference"]
+    )
+    found = [each for page in operator.ask(query, EquityInstructionsAnswer) for each in page.instructions]
+    return rest | {"instruction": found[0].instruction} if found else rest
 
 
 @contextmanager

@@ -92,6 +92,8 @@ def _read_json(path: Path, conventions: Conventions) -> tuple[Fields, list[Field
         return fields
 
     text = decode(path, read_content(path, MAX_JSON_BYTES), conventions.encoding)
+    if not text or text.isspace():
+        raise TableError(path, "the file is empty")
     try:
         # A fraction stays the text that it is, and never passes through a float.
         header = json.loads(text, object_pairs_hook=members, parse_float=str, parse_constant=str)

@@ -42,7 +42,7 @@ def test_money_written_as_a_json_number_keeps_its_digits(tmp_path):
 
 def test_a_table_of_records_may_have_signed_amounts_as_people_write_them(tmp_path):
     (tmp_path / "cash.csv").write_text(
-        "Id;Operator;Currency;Amount\na;101;eur;-8.000,50\nb;102;EUR;-0\nc;1;EUR;--1"
+        "Id;Operator;Currency;Amount\na;101;eur;-8.000,50\nb;102;EUR;-0\nc;1;EUR;--1\nTotal;;;-8.000,50"
     )
     cut = read_clearing_file(tmp_path / "cash.csv", HEADER)
     assert (cut.header["record_count"], cut.lines) == (3, [2, 3, 4])
@@ -87,7 +87,7 @@ def test_check_names_each_faulty_record_or_row(tmp_path):
     (tmp_path / "file.json").write_text(SAMPLE.read_text().replace("BUY", "HOLD").replace(": 4", ": 5"))
     expected = [("record 2", "side"), ("record 4", "side"), ("header", "record_count")]
     assert faults("send-file", tmp_path / "file.json") == (1, expected)
-    row = f"102;deliver;dvp;A;30/03/2026;30/03/2026;{ISIN};1.000;1.000,50;hcsdgraa;12\n"
+    row = f"102;deliver;dvp;1.0;30/03/2026;30/03/2026;{ISIN};1.000;1.000,50;hcsdgraa;12\n"
     (tmp_path / "rows.csv").write_text(
         "Counterparty;Direction;Method;Reason;Trade date;Settlement date;ISIN;Quantity;Amount;"
         f"Place of settlement;Securities account\n{row}{row.replace('dvp', 'cash')}"

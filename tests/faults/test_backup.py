@@ -2,17 +2,21 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
 from bookentry_cli import playing
-from bookentry_cli.scenario import read_scenario
+from bookentry_cli.system import Stores
 from bookentry_contracts.notices import BalancesAnswer
 from bookentry_contracts.queries import BalancesQuery
 from tests.bench.market import BANKS, open_market, trades
 from tests.support.command import ROOT, run_here
-from tests.support.depository import DAY, Depository
-from tests.support.live import live_system
+from tests.support.depository import DAY
+from tests.support.equities import EquitiesMarket, Q, Y
+from tests.support.live import live_system, nursery
+from tests.support.store_release import BONDS, TAKEN_AT, both_markets
 
 STORED = ROOT / "tests" / "data" / "stored-release"
 MESSAGES = [
@@ -67,14 +71,27 @@ def test_a_damaged_backup_is_refused(tmp_path):
 
 
 def test_the_stored_release_opens_whole_and_its_open_business_goes_on(tmp_path):
-    """It holds the first row's day of a case: a repo is open, and the rest is still to be sent."""
-    case = ROOT / "tests" / "scenarios" / "cases" / "contracts-repo-with-margin"
+    """It holds a scenario of both markets up to a moment; the rest is still to be sent."""
     run_here("restore", STORED, "--data", tmp_path)
-    scenario, market = read_scenario(case), Depository(tmp_path)
+    scenario, market = both_markets(), EquitiesMarket(tmp_path)
     assert [contract.id for contract in market.book.contracts.all()] == ["20260310-1"]
-    messages = playing.timed_messages(scenario.steps, scenario.first_day, scenario.last_day)
-    market.send("operator", *(json.dumps(message).encode() for message in messages))
-    expected = json.loads((case / "expected.json").read_text())["cash"]
+    assert market.shares("0000000002", Q) == 260
+    rest = [step for step in scenario.steps if step.at > TAKEN_AT]
+    for message in playing.timed_messages(rest, TAKEN_AT.date(), scenario.last_day):
+        market.send("operator", json.dumps(message).encode())
+    expected = json.loads((BONDS / "expected.json").read_text())["cash"]
     assert {code: str(market.cash(code)) for code in expected} == expected
-    assert market.verifies()
+    assert (market.shares("0000000002", Q), market.shares("0000000002", Q, Y)) == (300, 380)
+    market.command("look_up_investor", operator=Q, share_number="0000000002")
     market.close()
+    check_that_both_ledgers_are_verified(tmp_path)
+
+
+def check_that_both_ledgers_are_verified(tmp_path):
+    """Or only that of bonds, where the equities market has never run."""
+    assert Stores(tmp_path).verify(nursery()) == 0
+    with closing(sqlite3.connect(tmp_path / "equities.sqlite")) as store, store:
+        store.execute("DELETE FROM balances WHERE rowid = 1")
+    assert Stores(tmp_path).verify(nursery()) == 1
+    (tmp_path / "equities.sqlite").unlink()
+    assert Stores(tmp_path).verify(nursery()) == 0

@@ -6,10 +6,11 @@ from contextlib import closing
 
 import pytest
 
+from bookentry_contracts.equities.values import transit_account
 from bookentry_contracts.participants import Participant
 from bookentry_formats.iso20022 import read_iso
 from tests.iso20022.equities_messages import ACCOUNT, CANCELLATION, INSTRUCTION, ISIN, RELEASE, edited
-from tests.support.equities import EquitiesMarket, P, Q, standard_equities
+from tests.support.equities import FOREIGN, EquitiesMarket, P, Q, standard_equities
 
 OPERATORS = {
     code: Participant(code=code, name=code, cash_account=code, bic=f"B{code[1:]}GRAA") for code in (P, Q)
@@ -142,7 +143,8 @@ def test_only_the_operator_or_the_depository_speaks_for_an_instruction(tmp_path)
 
     with closing(EquitiesMarket(tmp_path)) as market:
         standard_equities(market)
-        sale = edited(INSTRUCTION, ACCOUNT, f"970000{P}")
+        market.command("set_equity", isin=FOREIGN, name="Abroad", ticker="ABR", foreign=True)
+        sale = edited(INSTRUCTION, ACCOUNT, transit_account(P), ISIN, FOREIGN)
         assert result(Q, sale.encode()) == ("instruct", False, "operator")
         assert result(P, edited(sale, ">300<", ">x<").encode())[:2] == ("instruct", False)
         unnamed = {"command": "submit_document", "text": edited(sale, OWNER, "")}

@@ -28,6 +28,23 @@ def test_the_demo_settles_a_week_with_queues_fails_contracts_and_auctions(tmp_pa
     check_contracts(notices)
     check_auctions(notices)
     check_income(notices, out)
+    check_equities(notices, out)
+
+
+def check_equities(notices, out):
+    orders = rows(out / "equities" / "orders.csv")
+    statuses = Counter(row["status"] for row in orders)
+    assert statuses["SETTLED"] > 480
+    assert 0 < statuses["FAILING"] == len(orders) - statuses["SETTLED"] < 15
+    assert [row["status"] for row in orders if row["kind"] == "bilateral"] == ["SETTLED"] * 2
+    lines = [line for n in notices if n["type"] == "orders" for line in n["orders"]]
+    assert len({(o["file_id"], o["id"]) for o in lines if 0 < o["settled"] < o["quantity"]}) > 10
+    unsettled = [row for row in rows(out / "equities" / "instructions.csv") if row["status"] != "SETTLED"]
+    assert [(row["status"], row["fail"]) for row in unsettled] == [("CANCELLED", "UNMATCHED")] * 2
+    told = [n for n in notices if n["type"] == "equity_status"]
+    assert {n["terms"]["reason"] for n in told} == {"1", "2", "3"}
+    assert any(n["on_hold"] for n in told)
+    assert any(n["sent"] for n in told)
 
 
 def check_income(notices, out):
@@ -38,7 +55,7 @@ def check_income(notices, out):
     assert any(len(n.get("entries", ())) > 4 for n in notices if n.get("status") == "settled")
     assert {row["kind"] for row in rows(out / "charges.csv")} == {"fee", "penalty"}
     assert (out / "invoices" / "0011-2026-03.html").exists()
-    assert {row["rule"] for row in rows(out / "alerts.csv")} <= {"B-PEN-3"}
+    assert {row["rule"] for row in rows(out / "alerts.csv")} <= {"B-PEN-3", "E-CCP-18"}
 
 
 def check_procedures(notices):

@@ -6,7 +6,7 @@ from bookentry_cli.markets import market_command
 from bookentry_cli.scenario.folder import Entry
 from bookentry_contracts.equities.commands.clearing import ClearingFile
 from bookentry_contracts.registry.commands import RegistryMessage
-from bookentry_contracts.values import Message, Moment, ParticipantCode, Text
+from bookentry_contracts.values import Message, Moment, ParticipantCode, Text, TxId
 from bookentry_formats.clearing_files import HEADER, read_clearing_file
 from bookentry_formats.message_files import read_fixed_width_messages
 from bookentry_formats.tables import Conventions, Layout, columns_of, equity_instruction_layout
@@ -21,6 +21,20 @@ REGISTRY_MESSAGES = Layout(_NAMED_FILE | columns_of(operator=ParticipantCode))
 
 class _Sender(Message, extra="ignore"):
     operator: ParticipantCode
+
+
+class _Cited(_Sender):
+    operator_reference: TxId
+
+
+def about_instruction(entry: Entry, model: type[Message]) -> dict[str, Any]:
+    """An instruction's number is not known beforehand, so a row may give its operator's reference instead."""
+    if "instruction" in entry.fields:
+        raise entry.error("instruction", "must be empty in a row that gives an operator_reference")
+    cited = entry.as_model(_Cited).model_dump()
+    numbered = Entry(entry.file, entry.line, entry.fields | {"instruction": 1})
+    command = numbered.as_model(model, without=("at", *cited))
+    return command.model_dump(mode="json", exclude_none=True) | {"instruction": cited}
 
 
 def instruction(entry: Entry, conventions: Conventions) -> Messages:

@@ -13,6 +13,8 @@ from bookentry_cli.scenario import equities_steps
 from bookentry_cli.scenario.folder import Entry, Folder
 from bookentry_contracts.commands import FixRate, Submit
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
+from bookentry_contracts.equities.commands.administration import CancelByLaw
+from bookentry_contracts.equities.commands.instructions import ProviderReport
 from bookentry_contracts.participants import Participant
 from bookentry_contracts.reading import ALL_COMMANDS
 from bookentry_contracts.values import Day, Message, Moment, Text
@@ -55,6 +57,8 @@ def _command(entry: Entry) -> dict[str, Any]:
     if model is None:
         fault = "is not a command of a scenario" if "command" in entry.fields else "a value is needed"
         raise entry.error("command", f"{fault}; use one of {', '.join(_COMMANDS)}")
+    if model in (ProviderReport, CancelByLaw) and "operator_reference" in entry.fields:
+        return equities_steps.about_instruction(entry, model)
     return entry.as_model(model, without=("at",)).model_dump(mode="json", exclude_none=True)
 
 

@@ -48,7 +48,8 @@ class Cells:
                 code = latin_capitals(str(cell)).replace(" ", "")
                 return code if code.isascii() and code.isalnum() else None
             case Kind.CHOICE:
-                return next((each for each in column.choices if name_key(each) == name_key(str(cell))), None)
+                key = name_key(str(cell).removesuffix(".0"))  # as a column of digits is often exported
+                return next((each for each in column.choices if name_key(each) == key), None)
             case Kind.FLAG:
                 return _flag(str(cell))
             case Kind.WHOLE | Kind.DECIMAL:

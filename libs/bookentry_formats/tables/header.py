@@ -71,11 +71,11 @@ def records_under(header: Line, top: Sequence[Line], below: Iterable[Line], name
 
 
 def is_total(record: Record, columns: Columns) -> bool:
-    """The label comes first, in a column where it could not be a value."""
-    return any(
-        columns[name].kind is not Kind.TEXT and unaccented(str(cell)).rstrip(":") in _TOTAL_LABELS
-        for name, cell in list(record.cells.items())[:1]
-    )
+    """The label comes first: in a column where it could not be a value, or with nothing but sums after it."""
+    cells, kinds = list(record.cells.values()), [columns[name].kind for name in record.cells]
+    if not cells or unaccented(str(cells[0])).rstrip(":") not in _TOTAL_LABELS:
+        return False
+    return kinds[0] is not Kind.TEXT or (len(kinds) > 1 and set(kinds[1:]) <= {Kind.WHOLE, Kind.DECIMAL})
 
 
 def _looks_like_data(line: Line, names: list[str], columns: Columns) -> bool:

@@ -70,13 +70,12 @@ def _mismatch(floor: Floor, day: date) -> None:
 
 
 def _purchase_abroad(floor: Floor, day: date, due: date) -> None:
-    """It is the week's first instruction, which is how the provider's reports can name it."""
     investor, quantity = INVESTORS[0], 400
+    named: Row = {"operator": investor.operator.code, "operator_reference": "ABROAD-001"}
     floor.add(
         _TABLE,
         datetime.combine(day, time(8, 45)),
-        operator=investor.operator.code,
-        operator_reference="ABROAD-001",
+        **named,
         counterparty="BROKDEFF",
         direction="RECEIVE",
         securities_account=investor.account,
@@ -92,4 +91,4 @@ def _purchase_abroad(floor: Floor, day: date, due: date) -> None:
     floor.due[day, investor.operator] += quantity * FOREIGN.price
     reported = datetime.combine(due, time(13, 30))
     for at, status in ((reported, "matched"), (reported + timedelta(hours=1), "settled")):
-        floor.script.command(at, "provider_report", provider=PROVIDER.code, instruction=1, status=status)
+        floor.script.command(at, "provider_report", provider=PROVIDER.code, status=status, **named)
