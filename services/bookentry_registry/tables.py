@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from sqlalchemy import BigInteger, Index, LargeBinary
+from sqlalchemy import BigInteger, DateTime, Index, LargeBinary
 from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
 
@@ -101,7 +101,7 @@ class Legs(Base, table=True):
     day: date = Field(primary_key=True)
     movement: int = Field(primary_key=True, sa_type=BigInteger)
     number: int = Field(primary_key=True)
-    at: datetime
+    at: datetime = Field(sa_type=DateTime)
     code: str
     account: str = Field(sa_type=KEY)
     isin: str
@@ -136,7 +136,7 @@ class Outcomes(Base, table=True):
     """How each request ended. `facts` is a JSON object without personal data."""
 
     id: int = Field(primary_key=True, sa_type=BigInteger, sa_column_kwargs={"autoincrement": False})
-    at: datetime
+    at: datetime = Field(sa_type=DateTime)
     message_id: str | None
     operator: str
     service_code: str
