@@ -166,7 +166,7 @@ class Analyse(Request):
     settlement_date: date
     trade_number: int
     side: Literal["BUY", "SELL"]
-    entry_number: int | None
+    entry_number: int | None = None
     #: These two are registry codes, as they were sent.
     member_code: str
     clearer_code: str
