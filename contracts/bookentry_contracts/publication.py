@@ -19,6 +19,7 @@ from bookentry_contracts.notices import Document, Notice
 from bookentry_contracts.queries import QUERIES, Query
 from bookentry_contracts.reading import ALL_COMMANDS
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS, RegistryCommand
+from bookentry_contracts.registry.replies import Reply
 from bookentry_contracts.values import Message
 
 _UNIONS: dict[str, Any] = {
@@ -28,6 +29,7 @@ _UNIONS: dict[str, Any] = {
     "notice": Notice,
     "equities": EquitiesCommand,
     "registry": RegistryCommand,
+    "registry_reply": Reply,
 }
 _TAGS = ("code", "command", "query", "type")
 
@@ -61,6 +63,7 @@ class _WireSchema(GenerateJsonSchema):
 
 def asyncapi() -> dict[str, Any]:
     notices = [model for model in get_args(get_args(Notice)[0]) if model is not Document]
+    replies = list(get_args(get_args(Reply)[0]))
     requests = [model for model in COMMANDS.values() if issubclass(model, OwnCommand | SubmitDocument)]
     own = [model for model in (*EQUITIES_COMMANDS.values(), *REGISTRY_COMMANDS.values()) if model.speaker]
     by_channel: dict[str, tuple[str, list[type[Message]]]] = {
@@ -69,6 +72,7 @@ def asyncapi() -> dict[str, Any]:
             [*INSTRUCTIONS.values(), *QUERIES.values(), *requests, *own],
         ),
         "notices": (streams.notices("{participant}"), notices),
+        "replies": (streams.replies("{participant}"), replies),
         "commands": (streams.COMMANDS, [*ALL_COMMANDS.values(), *QUERIES.values()]),
         "results": (streams.notices(streams.OPERATOR), notices),
     }
@@ -91,8 +95,8 @@ def asyncapi() -> dict[str, Any]:
     about = (
         f"Each channel is a Redis stream, and each entry has one field, `{streams.FIELD}`. A "
         "participant's streams "
-        "may also carry SWIFT FIN or ISO 20022 text in that field. Readers ignore unknown fields "
-        "and notice types."
+        "may also carry SWIFT FIN or ISO 20022 text in that field, or the registry's fixed-width messages. "
+        "Readers ignore unknown fields and notice types."
     )
     return {
         "asyncapi": "3.0.0",
@@ -101,7 +105,7 @@ def asyncapi() -> dict[str, Any]:
         "channels": channels,
         "operations": {
             name: {
-                "action": "send" if carried is notices else "receive",
+                "action": "send" if carried in (notices, replies) else "receive",
                 "channel": {"$ref": f"#/channels/{name}"},
             }
             for name, (_, carried) in by_channel.items()

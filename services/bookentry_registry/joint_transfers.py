@@ -5,7 +5,7 @@ from bookentry_registry import common_checks
 from bookentry_registry.books import Books
 from bookentry_registry.records import InvestorType
 from bookentry_registry.requests import Request, Verdict
-from bookentry_registry.transfers import posting, transfer_in
+from bookentry_registry.transfers import numbers_used_up, posting, transfer_in
 
 _OF_A_QUANTITY, _OF_THE_ACCOUNT = "31000060", "33000002"
 #: This function has a code of its own for any fault in these fields.
@@ -29,6 +29,7 @@ def examine(books: Books, request: Request) -> Verdict:
         _fault_of_accounts(books, request)
         or _fault_of_membership(books, request)
         or _fault_of_holding(books, request)
+        or numbers_used_up(books, request)
         or posting(request, request.operator, request.operator)
     )
 

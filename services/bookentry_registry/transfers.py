@@ -15,6 +15,8 @@ Kind = Literal["direct", "release", "receipt", "joint"]
 #: The types of movement that move a quantity, and a whole account. The third moves a whole security.
 QUANTITY, WHOLE_ACCOUNT = "31", "33"
 _KINDS: dict[str, Kind] = {"0005": "direct", "0025": "release", "0026": "receipt", "0040": "joint"}
+#: A day's request numbers have seven digits. This leaves room for the transfers that are under way.
+MOST_IN_A_DAY = 9_990_000
 #: The fields in which a second half quotes the first.
 _QUOTES = {
     "release": ("receipt_request_number", "receipt_request_date"),
@@ -40,6 +42,11 @@ def transfer_in(request: Request) -> TransferRequest:
     )
 
 
+def numbers_used_up(books: Books, request: Request) -> Fault | None:
+    used = books.counters.transfer if books.counters.transfer_day == request.today else 0
+    return Fault(Code.INTERNAL_ERROR) if used >= MOST_IN_A_DAY else None
+
+
 def _common_fault(books: Books, request: Request) -> Fault | None:
     transfer = transfer_in(request)
     moves = transfer.movement_code[:2]
@@ -47,7 +54,7 @@ def _common_fault(books: Books, request: Request) -> Fault | None:
         return Fault(Code.MUST_BE_BLANK, "isin")
     if moves != QUANTITY and transfer.quantity:
         return Fault(Code.MUST_BE_BLANK, "quantity")
-    if fault := common_checks.access(books, request):
+    if fault := common_checks.access(books, request) or numbers_used_up(books, request):
         return fault
     return (
         Fault(Code.QUANTITY_NOT_POSITIVE, "quantity") if moves == QUANTITY and not transfer.quantity else None
