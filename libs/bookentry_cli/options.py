@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import click
 import redis
@@ -13,7 +13,12 @@ from bookentry_client.line import DepositoryError, Line
 from bookentry_formats.tables import Conventions
 
 Function = Callable[..., Any]
-Connect = Callable[[], Line]
+
+
+class Connect(Protocol):
+    def __call__(self, further_seconds: float = 0) -> Line:
+        """`further_seconds` lengthen the timeout, for work that is known to be long."""
+
 
 data_option = click.option(
     "--data",
@@ -62,9 +67,9 @@ def connectable(command: Function) -> Function:
     )
     @wraps(command)
     def with_connect(data: Path, redis_url: str | None, timeout: float, **arguments: Any) -> Any:
-        def connect() -> Line:
+        def connect(further_seconds: float = 0) -> Line:
             if url := redis_url or read_connection(data).get(OPERATOR_URL):
-                return reach(url, timeout)
+                return reach(url, timeout + further_seconds)
             raise DepositoryError(
                 f"No system has run in {data}. Start one with `bookentry up`, or give --redis-url."
             )

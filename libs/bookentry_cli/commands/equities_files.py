@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,8 @@ Fields = dict[str, Any]
 _INSTRUCTIONS_PER_TRIP = 500
 #: Some 3 MB, far below what closes a stream.
 _PARTS_PER_TRIP = 50
+#: The slowest that the depository is expected to judge a file.
+_RECORDS_PER_SECOND = 500
 #: For a check only: whoever is connected supplies it.
 _STAND_IN = {"operator": "0000"}
 
@@ -136,7 +138,7 @@ def send_file(
     cut = read_clearing_file(file, {name: value for name, value in header.items() if value}, conventions)
     if check:
         return show_check(list(_checked_records(cut)), as_json)
-    with connect() as line:
+    with connect(sum(map(len, cut.parts)) / _RECORDS_PER_SECOND) as line:
         if line.origin == OPERATOR and "sender" not in cut.header:
             raise click.UsageError("The file names no sender, so the depository must give --sender.")
         faults, result = _send_parts(line, [signed(line, message) for message in cut.messages()])
@@ -152,7 +154,8 @@ def _send_parts(line: Line, parts: list[Fields]) -> tuple[list[FileFault], Resul
     """The last part's result is the file's, unless an earlier part is refused."""
     own = {part["message_id"] for part in parts}
     faults: list[FileFault] = []
-    for notice in _send(line, parts, _PARTS_PER_TRIP):
+    # The last goes alone: its answer takes longest, and a trip that waits is sent again.
+    for notice in chain(_send(line, parts[:-1], _PARTS_PER_TRIP), _send(line, parts[-1:], 1)):
         if isinstance(notice, FileRefused) and notice.message_id in own:
             faults += notice.faults
         elif (

@@ -102,7 +102,7 @@ def _call(line: Line, command: str, fields: Mapping[str, Any], as_json: bool) ->
     if as_json:
         terminal.say(reply.to_json().decode())
     if not reply.done:
-        raise DepositoryError(f"{reply.code} {reply.text}" + (f" ({reply.field})" if reply.field else ""))
+        raise DepositoryError(f"{reply.code} {reply.text}")
     if not as_json:
         _show_reply(reply)
     if reply.file_name and fields.get("save"):
