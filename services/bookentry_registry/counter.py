@@ -52,6 +52,10 @@ _TAKEN_BEFORE = Returned(ReturnCode.SUCCESS, "the request was taken before, and 
 QUEUED = Returned(ReturnCode.SUCCESS, "the request is queued")
 
 
+def _digest(content: bytes) -> str:
+    return sha256(content).hexdigest()[:32]
+
+
 def _answered(**values: Any) -> Returned:
     return Returned(ReturnCode.SUCCESS, "the call is answered", values)
 
@@ -68,29 +72,24 @@ class Counter:
         header = self._own_header(operator, raw)
         if isinstance(header, Returned):
             return header
-        if header.service_code == _RESEND:
-            return self._resend(
-                Request(order.id, order.at, operator, header, forms.body_of_message(header, raw))
-            )
-        if repeat := self._use_number(operator, header, raw):
-            return repeat
-        return Request(order.id, order.at, operator, header, forms.body_of_message(header, raw))
+        request = Request(
+            order.id, order.at, operator, header, forms.body_of_message(header, raw), _digest(raw)
+        )
+        return self._resend(request) if header.service_code == _RESEND else self._admit(request)
 
     def admit_function(self, order: RegistryOrdered, command: Function) -> Request | Returned:
         """A repeat under its sequence number gets the stored reply again, since JSON has no 0020."""
         operator, number = command.operator, command.sequence_number
         known = self.operators.get(operator) or Operator(participant=operator)
         header = Header(command.service_code, _NO_NUMBER if number is None else f"{number:010}", known.code)
-        if number is not None:
-            content = command.model_dump_json(
-                exclude={"version", "message_id", "by", "at"}, exclude_none=True
-            )
-            if repeat := self._use_number(operator, header, content.encode()):
-                if repeat is _TAKEN_BEFORE and (exchange := self.postbox.exchange(operator, header)):
-                    self.postbox.deliver_again(operator, order.id, exchange)
-                return repeat
         body = forms.body_of_json(command, order.at.date(), self.operators)
-        return Request(order.id, order.at, operator, header, body, numbered=number is not None)
+        if number is None:
+            return Request(order.id, order.at, operator, header, body)
+        content = command.model_dump_json(exclude={"version", "message_id", "by", "at"}, exclude_none=True)
+        admitted = self._admit(Request(order.id, order.at, operator, header, body, _digest(content.encode())))
+        if admitted is _TAKEN_BEFORE and (exchange := self.postbox.exchange(operator, header)):
+            self.postbox.deliver_again(operator, order.id, exchange)
+        return admitted
 
     def _own_header(self, operator: str, raw: bytes) -> Header | Returned:
         if not (header := Header.of(raw)) or len(raw) > MOST_MESSAGE_BYTES:
@@ -99,12 +98,11 @@ class Counter:
             return _NOT_AN_OPERATOR
         return header if header.operator_code == self.operators[operator].code else _ANOTHER_OPERATOR
 
-    def _use_number(self, operator: str, header: Header, content: bytes) -> Returned | None:
-        digest = sha256(content).hexdigest()[:32]
-        if earlier := self.postbox.exchange(operator, header):
-            return _TAKEN_BEFORE if earlier.digest == digest else _NUMBER_USED
-        self.postbox.open_exchange(operator, header, digest)
-        return None
+    def _admit(self, request: Request) -> Request | Returned:
+        if earlier := self.postbox.exchange(request.operator, request.header):
+            return _TAKEN_BEFORE if earlier.digest == request.digest else _NUMBER_USED
+        self.postbox.use_number(request)
+        return request
 
     def _resend(self, request: Request) -> Returned:
         exchange = self.postbox.exchange(request.operator, request.header)

@@ -15,7 +15,7 @@ from bookentry_registry.shares import record_of
 Record = Mapping[str, object]
 
 ALL_ISSUERS = "000000"
-MOST_RECORDS = 1_000_000
+MOST_RECORDS = 500_000
 PAGE_BYTES = 128 * 1024
 _MOST_DAYS = 10
 
@@ -33,7 +33,7 @@ def _file(request: Request, records: Iterable[Record]) -> Verdict:
     if next(remaining, None):
         return Fault(Code.BAD_RANGE)
     header = (
-        request.header if request.numbered else request.header._replace(sequence_number=f"J{request.id:09}")
+        request.header if request.digest else request.header._replace(sequence_number=f"J{request.id:09}")
     )
     return Done({"file_name": name_of(header)}, pages=pages)
 

@@ -5,7 +5,7 @@ A fixed-width reply goes on the operator's stream and into its queue, so either 
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sqlalchemy import Row, select
 
@@ -49,15 +49,13 @@ class Postbox:
         """The one with this sequence number, whatever its service."""
         return self._exchanges.get(f"{operator} {header.sequence_number}")
 
-    def open_exchange(self, operator: str, header: Header, digest: str) -> None:
-        self._exchanges[f"{operator} {header.sequence_number}"] = Exchange(header, digest)
+    def use_number(self, request: Request, reply: bytes | None = None) -> None:
+        if request.digest:
+            exchange = Exchange(request.header, request.digest, decode(reply) if reply else None)
+            self._exchanges[f"{request.operator} {request.header.sequence_number}"] = exchange
 
     def reply(self, request: Request, reply: bytes) -> None:
-        if request.numbered:
-            exchange = self.exchange(request.operator, request.header)
-            assert exchange
-            key = f"{request.operator} {request.header.sequence_number}"
-            self._exchanges[key] = replace(exchange, reply=decode(reply))
+        self.use_number(request, reply)
         self.deliver(request.operator, request.id, reply)
 
     def deliver(self, operator: str, place: int, reply: bytes) -> None:
@@ -128,7 +126,7 @@ class Postbox:
             message_id,
             request.operator,
             service_code,
-            number if request.numbered else None,
+            number if request.digest else None,
         )
         field = outcome.field if isinstance(outcome, Fault) else None
         self._add_outcome((*sent, outcome.code.wire, field, json.dumps(facts)))

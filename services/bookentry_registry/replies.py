@@ -108,7 +108,7 @@ def impersonal(request: Request, outcome: Outcome) -> dict[str, str]:
 
 
 def audit_body(request: Request, facts: dict[str, str]) -> str:
-    number = {"sequence_number": request.header.sequence_number} if request.numbered else {}
+    number = {"sequence_number": request.header.sequence_number} if request.digest else {}
     about = {"operator": request.operator, "service_code": request.header.service_code, **number, **facts}
     return json.dumps(about, separators=(",", ":"))
 

@@ -37,8 +37,8 @@ class Request:
     operator: str
     header: Header
     body: Body
-    #: False for a JSON request without a sequence number, whose header has zeros there.
-    numbered: bool = True
+    #: Of its content. A JSON request without a sequence number has none, and zeros in its header.
+    digest: str | None = None
 
     def __getitem__(self, name: str) -> str:
         """Empty for a field that is blank, or that this function does not have."""

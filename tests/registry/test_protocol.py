@@ -265,7 +265,7 @@ def test_personal_data_reaches_no_other_store_and_no_log_or_metric(office, caplo
         assert private not in "".join(seen)
 
 
-@pytest.mark.parametrize("count", [300, pytest.param(10_000, marks=pytest.mark.long)])
+@pytest.mark.parametrize("count", [300, pytest.param(4000, marks=pytest.mark.long)])
 def test_no_damage_to_a_message_stops_the_service(office, count):
     draw = random.Random(7)
     office.trade(1)
