@@ -4,7 +4,8 @@ info:
   title: bookentry
   version: '1'
   description: Each channel is a Redis stream, and each entry has one field, `message`. A participant's streams may also carry
-    SWIFT FIN or ISO 20022 text in that field. Readers ignore unknown fields and notice types.
+    SWIFT FIN or ISO 20022 text in that field, or the registry's fixed-width messages. Readers ignore unknown fields and notice
+    types.
 defaultContentType: application/json
 channels:
   intake:
@@ -106,8 +107,56 @@ channels:
         $ref: '#/components/messages/LiftEarmark'
       DeliverToCcp:
         $ref: '#/components/messages/DeliverToCcp'
+      OpenShare:
+        $ref: '#/components/messages/OpenShare'
+      OpenGroupShare:
+        $ref: '#/components/messages/OpenGroupShare'
+      LookUpInvestor:
+        $ref: '#/components/messages/LookUpInvestor'
+      ListMembers:
+        $ref: '#/components/messages/ListMembers'
+      ChangeDetails:
+        $ref: '#/components/messages/ChangeDetails'
+      RegisterAuthorisation:
+        $ref: '#/components/messages/RegisterAuthorisation'
+      DeactivateAuthorisation:
+        $ref: '#/components/messages/DeactivateAuthorisation'
+      DirectTransfer:
+        $ref: '#/components/messages/DirectTransfer'
+      ReleaseHolding:
+        $ref: '#/components/messages/ReleaseHolding'
+      ReceiveHolding:
+        $ref: '#/components/messages/ReceiveHolding'
+      CancelTransfer:
+        $ref: '#/components/messages/CancelTransfer'
+      JointTransfer:
+        $ref: '#/components/messages/JointTransfer'
+      AnalyseTrade:
+        $ref: '#/components/messages/AnalyseTrade'
+      CancelAnalysis:
+        $ref: '#/components/messages/CancelAnalysis'
+      SharesFile:
+        $ref: '#/components/messages/SharesFile'
+      ChangesFile:
+        $ref: '#/components/messages/ChangesFile'
+      BalancesFile:
+        $ref: '#/components/messages/BalancesFile'
+      MovementsFile:
+        $ref: '#/components/messages/MovementsFile'
+      CorporateActionsFile:
+        $ref: '#/components/messages/CorporateActionsFile'
       RegistryMessage:
         $ref: '#/components/messages/RegistryMessage'
+      BtpInit:
+        $ref: '#/components/messages/BtpInit'
+      BtpPutreq:
+        $ref: '#/components/messages/BtpPutreq'
+      BtpChkstatus:
+        $ref: '#/components/messages/BtpChkstatus'
+      BtpGetreq:
+        $ref: '#/components/messages/BtpGetreq'
+      BtpDownloadfile:
+        $ref: '#/components/messages/BtpDownloadfile'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -168,6 +217,8 @@ channels:
         $ref: '#/components/messages/CashNotice'
       BankNotice:
         $ref: '#/components/messages/BankNotice'
+      TimetableNotice:
+        $ref: '#/components/messages/TimetableNotice'
       FileRefused:
         $ref: '#/components/messages/FileRefused'
       ProviderOrder:
@@ -176,6 +227,18 @@ channels:
         $ref: '#/components/messages/EquityBalancesAnswer'
       EquityInstructionsAnswer:
         $ref: '#/components/messages/EquityInstructionsAnswer'
+    parameters:
+      participant:
+        description: The participant's code of 4 digits.
+  replies:
+    address: replies:{participant}
+    messages:
+      FunctionReply:
+        $ref: '#/components/messages/FunctionReply'
+      CallResult:
+        $ref: '#/components/messages/CallResult'
+      ApprovalNotice:
+        $ref: '#/components/messages/ApprovalNotice'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -336,8 +399,74 @@ channels:
         $ref: '#/components/messages/LiftEarmark'
       DeliverToCcp:
         $ref: '#/components/messages/DeliverToCcp'
+      OpenShare:
+        $ref: '#/components/messages/OpenShare'
+      OpenGroupShare:
+        $ref: '#/components/messages/OpenGroupShare'
+      LookUpInvestor:
+        $ref: '#/components/messages/LookUpInvestor'
+      ListMembers:
+        $ref: '#/components/messages/ListMembers'
+      ChangeDetails:
+        $ref: '#/components/messages/ChangeDetails'
+      RegisterAuthorisation:
+        $ref: '#/components/messages/RegisterAuthorisation'
+      DeactivateAuthorisation:
+        $ref: '#/components/messages/DeactivateAuthorisation'
+      DirectTransfer:
+        $ref: '#/components/messages/DirectTransfer'
+      ReleaseHolding:
+        $ref: '#/components/messages/ReleaseHolding'
+      ReceiveHolding:
+        $ref: '#/components/messages/ReceiveHolding'
+      CancelTransfer:
+        $ref: '#/components/messages/CancelTransfer'
+      JointTransfer:
+        $ref: '#/components/messages/JointTransfer'
+      AnalyseTrade:
+        $ref: '#/components/messages/AnalyseTrade'
+      CancelAnalysis:
+        $ref: '#/components/messages/CancelAnalysis'
+      SharesFile:
+        $ref: '#/components/messages/SharesFile'
+      ChangesFile:
+        $ref: '#/components/messages/ChangesFile'
+      BalancesFile:
+        $ref: '#/components/messages/BalancesFile'
+      MovementsFile:
+        $ref: '#/components/messages/MovementsFile'
+      CorporateActionsFile:
+        $ref: '#/components/messages/CorporateActionsFile'
       RegistryMessage:
         $ref: '#/components/messages/RegistryMessage'
+      BtpInit:
+        $ref: '#/components/messages/BtpInit'
+      BtpPutreq:
+        $ref: '#/components/messages/BtpPutreq'
+      BtpChkstatus:
+        $ref: '#/components/messages/BtpChkstatus'
+      BtpGetreq:
+        $ref: '#/components/messages/BtpGetreq'
+      BtpDownloadfile:
+        $ref: '#/components/messages/BtpDownloadfile'
+      ApproveAuthorisation:
+        $ref: '#/components/messages/ApproveAuthorisation'
+      RefuseAuthorisation:
+        $ref: '#/components/messages/RefuseAuthorisation'
+      ApplyChange:
+        $ref: '#/components/messages/ApplyChange'
+      CancelChange:
+        $ref: '#/components/messages/CancelChange'
+      CancelShare:
+        $ref: '#/components/messages/CancelShare'
+      RegisterIssuer:
+        $ref: '#/components/messages/RegisterIssuer'
+      RegisterCorporateAction:
+        $ref: '#/components/messages/RegisterCorporateAction'
+      CompleteCorporateAction:
+        $ref: '#/components/messages/CompleteCorporateAction'
+      CancelCorporateAction:
+        $ref: '#/components/messages/CancelCorporateAction'
       EquityBalancesQuery:
         $ref: '#/components/messages/EquityBalancesQuery'
       EquityInstructionsQuery:
@@ -411,6 +540,8 @@ channels:
         $ref: '#/components/messages/CashNotice'
       BankNotice:
         $ref: '#/components/messages/BankNotice'
+      TimetableNotice:
+        $ref: '#/components/messages/TimetableNotice'
       FileRefused:
         $ref: '#/components/messages/FileRefused'
       ProviderOrder:
@@ -428,6 +559,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/notices'
+  replies:
+    action: send
+    channel:
+      $ref: '#/channels/replies'
   commands:
     action: receive
     channel:
@@ -582,9 +717,81 @@ components:
     DeliverToCcp:
       payload:
         $ref: '#/components/schemas/DeliverToCcp'
+    OpenShare:
+      payload:
+        $ref: '#/components/schemas/OpenShare'
+    OpenGroupShare:
+      payload:
+        $ref: '#/components/schemas/OpenGroupShare'
+    LookUpInvestor:
+      payload:
+        $ref: '#/components/schemas/LookUpInvestor'
+    ListMembers:
+      payload:
+        $ref: '#/components/schemas/ListMembers'
+    ChangeDetails:
+      payload:
+        $ref: '#/components/schemas/ChangeDetails'
+    RegisterAuthorisation:
+      payload:
+        $ref: '#/components/schemas/RegisterAuthorisation'
+    DeactivateAuthorisation:
+      payload:
+        $ref: '#/components/schemas/DeactivateAuthorisation'
+    DirectTransfer:
+      payload:
+        $ref: '#/components/schemas/DirectTransfer'
+    ReleaseHolding:
+      payload:
+        $ref: '#/components/schemas/ReleaseHolding'
+    ReceiveHolding:
+      payload:
+        $ref: '#/components/schemas/ReceiveHolding'
+    CancelTransfer:
+      payload:
+        $ref: '#/components/schemas/CancelTransfer'
+    JointTransfer:
+      payload:
+        $ref: '#/components/schemas/JointTransfer'
+    AnalyseTrade:
+      payload:
+        $ref: '#/components/schemas/AnalyseTrade'
+    CancelAnalysis:
+      payload:
+        $ref: '#/components/schemas/CancelAnalysis'
+    SharesFile:
+      payload:
+        $ref: '#/components/schemas/SharesFile'
+    ChangesFile:
+      payload:
+        $ref: '#/components/schemas/ChangesFile'
+    BalancesFile:
+      payload:
+        $ref: '#/components/schemas/BalancesFile'
+    MovementsFile:
+      payload:
+        $ref: '#/components/schemas/MovementsFile'
+    CorporateActionsFile:
+      payload:
+        $ref: '#/components/schemas/CorporateActionsFile'
     RegistryMessage:
       payload:
         $ref: '#/components/schemas/RegistryMessage'
+    BtpInit:
+      payload:
+        $ref: '#/components/schemas/BtpInit'
+    BtpPutreq:
+      payload:
+        $ref: '#/components/schemas/BtpPutreq'
+    BtpChkstatus:
+      payload:
+        $ref: '#/components/schemas/BtpChkstatus'
+    BtpGetreq:
+      payload:
+        $ref: '#/components/schemas/BtpGetreq'
+    BtpDownloadfile:
+      payload:
+        $ref: '#/components/schemas/BtpDownloadfile'
     StatusNotice:
       payload:
         $ref: '#/components/schemas/StatusNotice'
@@ -666,6 +873,9 @@ components:
     BankNotice:
       payload:
         $ref: '#/components/schemas/BankNotice'
+    TimetableNotice:
+      payload:
+        $ref: '#/components/schemas/TimetableNotice'
     FileRefused:
       payload:
         $ref: '#/components/schemas/FileRefused'
@@ -678,6 +888,15 @@ components:
     EquityInstructionsAnswer:
       payload:
         $ref: '#/components/schemas/EquityInstructionsAnswer'
+    FunctionReply:
+      payload:
+        $ref: '#/components/schemas/FunctionReply'
+    CallResult:
+      payload:
+        $ref: '#/components/schemas/CallResult'
+    ApprovalNotice:
+      payload:
+        $ref: '#/components/schemas/ApprovalNotice'
     AdmitParticipant:
       payload:
         $ref: '#/components/schemas/AdmitParticipant'
@@ -840,6 +1059,33 @@ components:
     SetCashAgent:
       payload:
         $ref: '#/components/schemas/SetCashAgent'
+    ApproveAuthorisation:
+      payload:
+        $ref: '#/components/schemas/ApproveAuthorisation'
+    RefuseAuthorisation:
+      payload:
+        $ref: '#/components/schemas/RefuseAuthorisation'
+    ApplyChange:
+      payload:
+        $ref: '#/components/schemas/ApplyChange'
+    CancelChange:
+      payload:
+        $ref: '#/components/schemas/CancelChange'
+    CancelShare:
+      payload:
+        $ref: '#/components/schemas/CancelShare'
+    RegisterIssuer:
+      payload:
+        $ref: '#/components/schemas/RegisterIssuer'
+    RegisterCorporateAction:
+      payload:
+        $ref: '#/components/schemas/RegisterCorporateAction'
+    CompleteCorporateAction:
+      payload:
+        $ref: '#/components/schemas/CompleteCorporateAction'
+    CancelCorporateAction:
+      payload:
+        $ref: '#/components/schemas/CancelCorporateAction'
   schemas:
     AccountEntry:
       additionalProperties: false
@@ -1522,6 +1768,81 @@ components:
       - participant
       title: AmendParticipant
       type: object
+    AnalyseTrade:
+      additionalProperties: false
+      description: Assign one side of an exchange trade, or part of it, to an investor's account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: analyse_trade
+          default: analyse_trade
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        trade_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        side:
+          type: string
+        entry_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_operator_code:
+          type: string
+        clearer_code:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        isin:
+          type: string
+        ticker:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_type:
+          default: '1'
+          type: string
+      required:
+      - command
+      - operator
+      title: AnalyseTrade
+      type: object
     AnnounceStrip:
       additionalProperties: false
       description: Name the derived ISINs of one period of a bond. The last period's body is the principal.
@@ -1567,6 +1888,38 @@ components:
       - period
       title: AnnounceStrip
       type: object
+    ApplyChange:
+      additionalProperties: false
+      description: Apply a pending change of an investor's name.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: apply_change
+          default: apply_change
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        change_request_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - change_request_number
+      title: ApplyChange
+      type: object
     ApplyWithheld:
       additionalProperties: false
       description: Take withheld cash for what the participant owes the operator.
@@ -1603,6 +1956,33 @@ components:
       - participant
       - amount
       title: ApplyWithheld
+      type: object
+    ApprovalNotice:
+      description: The depository has decided on an authorisation that was waiting.
+      properties:
+        type:
+          const: authorisation_decided
+          default: authorisation_decided
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        account_number:
+          type: string
+        approved:
+          type: boolean
+      required:
+      - type
+      - at
+      - account_number
+      - approved
+      title: ApprovalNotice
       type: object
     Approve:
       additionalProperties: false
@@ -1646,6 +2026,43 @@ components:
       required:
       - command
       title: Approve
+      type: object
+    ApproveAuthorisation:
+      additionalProperties: false
+      description: Let an operator act on an account that another operator opened.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: approve_authorisation
+          default: approve_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account_number:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - command
+      - operator
+      - account_number
+      title: ApproveAuthorisation
       type: object
     AuctionNotice:
       description: 'To everyone: an auction''s announcement, and then its result.'
@@ -1745,6 +2162,51 @@ components:
       - last_page
       title: BalancesAnswer
       type: object
+    BalancesFile:
+      additionalProperties: false
+      description: Produce the file of the operator's balances.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: balances_file
+          default: balances_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          default: '%'
+          type: string
+        isin:
+          default: '%'
+          type: string
+        balance_type:
+          default: '%'
+          type: string
+      required:
+      - command
+      - operator
+      title: BalancesFile
+      type: object
     BalancesQuery:
       additionalProperties: false
       properties:
@@ -1808,6 +2270,213 @@ components:
       - C
       title: Beneficiary
       type: string
+    BtpChkstatus:
+      additionalProperties: false
+      description: Get the state of the request that has this header.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_chkstatus
+          default: btp_chkstatus
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      - message
+      title: BtpChkstatus
+      type: object
+    BtpDownloadfile:
+      additionalProperties: false
+      description: Get one page of a file.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_downloadfile
+          default: btp_downloadfile
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+        file_name:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        page:
+          default: 1
+          maximum: 999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      title: BtpDownloadfile
+      type: object
+    BtpGetreq:
+      additionalProperties: false
+      description: Fetch the reply that has this header, or else the oldest.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_getreq
+          default: btp_getreq
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      title: BtpGetreq
+      type: object
+    BtpInit:
+      additionalProperties: false
+      description: Check that the participant is an operator, and get its 10-character code.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_init
+          default: btp_init
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+      required:
+      - command
+      - operator
+      title: BtpInit
+      type: object
+    BtpPutreq:
+      additionalProperties: false
+      description: Queue a fixed-width request.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_putreq
+          default: btp_putreq
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      - message
+      title: BtpPutreq
+      type: object
     BuySellBack:
       additionalProperties: false
       properties:
@@ -1930,6 +2599,122 @@ components:
       - end_amount
       title: BuySellBack
       type: object
+    CallResult:
+      description: How a call ended, or why a request that came without a call was not queued.
+      properties:
+        type:
+          const: call_result
+          default: call_result
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        command:
+          type: string
+        call_id:
+          type: string
+        return_code:
+          $ref: '#/components/schemas/ReturnCode'
+        reason:
+          type: string
+        operator_code:
+          type: string
+        state:
+          $ref: '#/components/schemas/RequestState'
+        message:
+          type: string
+        content:
+          type: string
+        pages:
+          type: integer
+      required:
+      - type
+      - at
+      - command
+      - return_code
+      title: CallResult
+      type: object
+    CancelAnalysis:
+      additionalProperties: false
+      description: Undo the analysis that has these very fields.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_analysis
+          default: cancel_analysis
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        trade_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        side:
+          type: string
+        entry_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_operator_code:
+          type: string
+        clearer_code:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        isin:
+          type: string
+        ticker:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_type:
+          default: '1'
+          type: string
+      required:
+      - command
+      - operator
+      title: CancelAnalysis
+      type: object
     CancelByLaw:
       additionalProperties: false
       description: Cancel an instruction, and its match, where the law or a corporate event requires it.
@@ -1966,6 +2751,70 @@ components:
       - instruction
       - grounds
       title: CancelByLaw
+      type: object
+    CancelChange:
+      additionalProperties: false
+      description: Cancel a pending change of an investor's name.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_change
+          default: cancel_change
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        change_request_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - change_request_number
+      title: CancelChange
+      type: object
+    CancelCorporateAction:
+      additionalProperties: false
+      description: Take a corporate action off the list, as cancelled.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_corporate_action
+          default: cancel_corporate_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        corporate_action_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - corporate_action_number
+      title: CancelCorporateAction
       type: object
     CancelInstruction:
       additionalProperties: false
@@ -2006,6 +2855,84 @@ components:
       - command
       - operator
       title: CancelInstruction
+      type: object
+    CancelShare:
+      additionalProperties: false
+      description: Cancel a share whose account is empty and has at most one operator left.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_share
+          default: cancel_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        share_number:
+          description: a share number of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - command
+      - share_number
+      title: CancelShare
+      type: object
+    CancelTransfer:
+      additionalProperties: false
+      description: Cancel a pending release or receipt.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_transfer
+          default: cancel_transfer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          type: string
+        transfer_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: CancelTransfer
       type: object
     Cancellation:
       additionalProperties: false
@@ -2169,6 +3096,164 @@ components:
       - other
       title: Category
       type: string
+    ChangeDetails:
+      additionalProperties: false
+      description: Change an investor's details. A field left out keeps its value, and "-" clears it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: change_details
+          default: change_details
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trading_code:
+          type: string
+        investor_type:
+          type: string
+        surname_or_name:
+          type: string
+        mail_recipient:
+          type: string
+        mail_street:
+          type: string
+        mail_postcode:
+          type: string
+        mail_city:
+          type: string
+        mail_country:
+          type: string
+        mail_phone:
+          type: string
+        mail_fax:
+          type: string
+        birth_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        custodian:
+          type: string
+        tax_residence_country:
+          type: string
+        cash_distribution:
+          type: string
+        first_name:
+          type: string
+        father_name:
+          type: string
+        short_name:
+          type: string
+        tax_id:
+          type: string
+        tax_office:
+          type: string
+        legal_form:
+          type: string
+        occupation_or_business:
+          type: string
+        registered_office:
+          type: string
+        representative:
+          type: string
+        nationality:
+          type: string
+        id_document_type:
+          type: string
+        id_document_number:
+          type: string
+        id_issue_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        id_issuing_authority:
+          type: string
+        id_issuing_country:
+          type: string
+        street:
+          type: string
+        postcode:
+          type: string
+        city:
+          type: string
+        country:
+          type: string
+        phone:
+          type: string
+        fax:
+          type: string
+        email:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        survivorship:
+          type: string
+      required:
+      - command
+      - operator
+      title: ChangeDetails
+      type: object
+    ChangesFile:
+      additionalProperties: false
+      description: Produce the file of one day's change requests.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: changes_file
+          default: changes_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: ChangesFile
+      type: object
     ClearingFile:
       additionalProperties: false
       description: A settlement file, or one part of it. Nothing is taken until every part is in and all is sound.
@@ -2372,6 +3457,38 @@ components:
       required:
       - command
       title: CloseContract
+      type: object
+    CompleteCorporateAction:
+      additionalProperties: false
+      description: Take a corporate action off the list, as completed.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: complete_corporate_action
+          default: complete_corporate_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        corporate_action_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - corporate_action_number
+      title: CompleteCorporateAction
       type: object
     ConfirmCashAccount:
       additionalProperties: false
@@ -2605,6 +3722,47 @@ components:
       - query
       title: ContractsQuery
       type: object
+    CorporateActionsFile:
+      additionalProperties: false
+      description: Produce the file of active corporate actions.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: corporate_actions_file
+          default: corporate_actions_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        issuer_code:
+          default: '000000'
+          type: string
+        corporate_action_type:
+          type: string
+      required:
+      - command
+      - operator
+      title: CorporateActionsFile
+      type: object
     CoverRemainder:
       additionalProperties: false
       description: Name securities with which to cover whatever today's auction leaves short.
@@ -2651,6 +3809,50 @@ components:
       - nominal
       - rate
       title: CoverRemainder
+      type: object
+    DeactivateAuthorisation:
+      additionalProperties: false
+      description: End the operator's authorisation on an account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: deactivate_authorisation
+          default: deactivate_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        deactivation_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: DeactivateAuthorisation
       type: object
     DefundAccount:
       additionalProperties: false
@@ -2808,6 +4010,73 @@ components:
       - ours
       - theirs
       title: Difference
+      type: object
+    DirectTransfer:
+      additionalProperties: false
+      description: Move a quantity (type 31), a security (32) or a whole account (33) to another operator.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: direct_transfer
+          default: direct_transfer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_type:
+          default: '31'
+          type: string
+        movement_reason:
+          default: '000001'
+          type: string
+        transfer_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        source_operator_code:
+          type: string
+        destination_operator_code:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        operator_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        transfer_type:
+          default: '3'
+          type: string
+      required:
+      - command
+      - operator
+      title: DirectTransfer
       type: object
     Direction:
       description: Of cash, for the sender.
@@ -3543,6 +4812,72 @@ components:
       - quantity
       title: Freeze
       type: object
+    FunctionReply:
+      description: How a function ended. It has those results that the function's fixed-width reply has.
+      properties:
+        type:
+          const: registry_reply
+          default: registry_reply
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        command:
+          type: string
+        sequence_number:
+          type: integer
+        done:
+          type: boolean
+        code:
+          type: string
+        text:
+          type: string
+        field:
+          type: string
+        share_number:
+          type: string
+        share_check_digit:
+          type: integer
+        account_number:
+          type: string
+        account_check_digit:
+          type: integer
+        change_request_number:
+          type: integer
+        request_date:
+          format: date
+          type: string
+        transfer_request_number:
+          type: integer
+        transaction_id:
+          type: integer
+        file_name:
+          type: string
+        investor_type:
+          type: string
+        members:
+          items:
+            $ref: '#/components/schemas/Member'
+          type: array
+        investor:
+          additionalProperties:
+            type: string
+          type: object
+      required:
+      - type
+      - at
+      - command
+      - done
+      - code
+      - text
+      title: FunctionReply
+      type: object
     FundAccount:
       additionalProperties: false
       description: Move cash from the bank's own account to an operator's cash account.
@@ -4195,6 +5530,66 @@ components:
       - amount
       title: InvoiceTotal
       type: object
+    JointTransfer:
+      additionalProperties: false
+      description: Move a quantity (31 000060) or a whole account (33 000002) between a joint share and a member.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: joint_transfer
+          default: joint_transfer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_type:
+          default: '31'
+          type: string
+        movement_reason:
+          default: '000060'
+          type: string
+        source_account_number:
+          type: string
+        destination_account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        supporting_document:
+          type: string
+        supporting_document_type:
+          type: string
+        operator_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+      required:
+      - command
+      - operator
+      title: JointTransfer
+      type: object
     JsonValue: {}
     LegNotice:
       description: About a transaction that the reader did not instruct. `number` is that of its opening leg, if any.
@@ -4337,6 +5732,44 @@ components:
       - command
       - participant
       title: LiftSuspension
+      type: object
+    ListMembers:
+      additionalProperties: false
+      description: List the members of a co-owner or joint share.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: list_members
+          default: list_members
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        share_number:
+          type: string
+      required:
+      - command
+      - operator
+      title: ListMembers
       type: object
     LoadHolding:
       additionalProperties: false
@@ -4770,6 +6203,44 @@ components:
       - end_date
       title: LoanRecall
       type: object
+    LookUpInvestor:
+      additionalProperties: false
+      description: Get the record of a share on whose account the operator is authorised.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: look_up_investor
+          default: look_up_investor
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        share_number:
+          type: string
+      required:
+      - command
+      - operator
+      title: LookUpInvestor
+      type: object
     MakeStrippable:
       additionalProperties: false
       description: Open a bond to stripping, generating every derived ISIN that was not announced.
@@ -4924,6 +6395,20 @@ components:
       - nominal
       title: Margin
       type: object
+    Member:
+      properties:
+        member_share_number:
+          type: string
+        member_rank:
+          type: integer
+        ownership_percent:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - member_share_number
+      - member_rank
+      title: Member
+      type: object
     MembershipNotice:
       description: To everyone (B-MEM-6).
       properties:
@@ -4954,6 +6439,62 @@ components:
       - participant
       - change
       title: MembershipNotice
+      type: object
+    MovementsFile:
+      additionalProperties: false
+      description: Produce the file of the operator's movements over at most 10 days.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: movements_file
+          default: movements_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_type:
+          default: '%'
+          type: string
+        movement_reason:
+          default: '%'
+          type: string
+        account_number:
+          default: '%'
+          type: string
+        isin:
+          default: '%'
+          type: string
+        date_from:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        date_to:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: MovementsFile
       type: object
     MultiplyPenalty:
       additionalProperties: false
@@ -5121,6 +6662,202 @@ components:
       - rate
       title: Offer
       type: object
+    OpenGroupShare:
+      additionalProperties: false
+      description: Open a co-owner share (type 3) or a joint share (5).
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: open_group_share
+          default: open_group_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trading_code:
+          type: string
+        investor_type:
+          type: string
+        surname_or_name:
+          type: string
+        mail_recipient:
+          type: string
+        mail_street:
+          type: string
+        mail_postcode:
+          type: string
+        mail_city:
+          type: string
+        mail_country:
+          type: string
+        mail_phone:
+          type: string
+        mail_fax:
+          type: string
+        birth_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        custodian:
+          type: string
+        tax_residence_country:
+          type: string
+        cash_distribution:
+          type: string
+        members:
+          type: string
+        survivorship:
+          type: string
+        operator_application_ref:
+          type: string
+        bond_tax_exempt:
+          type: string
+        installation_code:
+          default: '00000000'
+          type: string
+      required:
+      - command
+      - operator
+      title: OpenGroupShare
+      type: object
+    OpenShare:
+      additionalProperties: false
+      description: Open the share and account of a natural person (type 1) or a legal entity (2).
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: open_share
+          default: open_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trading_code:
+          type: string
+        investor_type:
+          type: string
+        surname_or_name:
+          type: string
+        mail_recipient:
+          type: string
+        mail_street:
+          type: string
+        mail_postcode:
+          type: string
+        mail_city:
+          type: string
+        mail_country:
+          type: string
+        mail_phone:
+          type: string
+        mail_fax:
+          type: string
+        birth_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        custodian:
+          type: string
+        tax_residence_country:
+          type: string
+        cash_distribution:
+          type: string
+        first_name:
+          type: string
+        father_name:
+          type: string
+        short_name:
+          type: string
+        tax_id:
+          type: string
+        tax_office:
+          type: string
+        legal_form:
+          type: string
+        occupation_or_business:
+          type: string
+        registered_office:
+          type: string
+        representative:
+          type: string
+        nationality:
+          type: string
+        id_document_type:
+          type: string
+        id_document_number:
+          type: string
+        id_issue_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        id_issuing_authority:
+          type: string
+        id_issuing_country:
+          type: string
+        street:
+          type: string
+        postcode:
+          type: string
+        city:
+          type: string
+        country:
+          type: string
+        phone:
+          type: string
+        fax:
+          type: string
+        email:
+          type: string
+        operator_application_ref:
+          type: string
+        bond_tax_exempt:
+          type: string
+        installation_code:
+          default: '00000000'
+          type: string
+      required:
+      - command
+      - operator
+      title: OpenShare
+      type: object
     OpenWithout:
       additionalProperties: false
       description: Let the day open without a service that settlement waits for. Its work is posted when it returns.
@@ -5209,6 +6946,13 @@ components:
           type: string
         settled_value:
           pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        fail:
+          enum:
+          - NOT_NOTIFIED
+          - NO_SECURITIES
+          - NO_CASH
+          - COUNTERPARTY
           type: string
       required:
       - sender
@@ -6025,6 +7769,66 @@ components:
       - status
       title: ProviderReport
       type: object
+    ReceiveHolding:
+      additionalProperties: false
+      description: The taking operator's half of a transfer. It quotes the release, if that came first.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: receive_holding
+          default: receive_holding
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_code:
+          default: '31000001'
+          type: string
+        account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        transfer_type:
+          default: '3'
+          type: string
+        release_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        release_request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        operator_request_ref:
+          type: string
+      required:
+      - command
+      - operator
+      title: ReceiveHolding
+      type: object
     RecordPayment:
       additionalProperties: false
       description: Record that a participant has paid its oldest debts into the operator's account from outside.
@@ -6061,6 +7865,91 @@ components:
       - participant
       - amount
       title: RecordPayment
+      type: object
+    RefuseAuthorisation:
+      additionalProperties: false
+      description: Drop an authorisation that waits for approval.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: refuse_authorisation
+          default: refuse_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account_number:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - command
+      - operator
+      - account_number
+      title: RefuseAuthorisation
+      type: object
+    RegisterAuthorisation:
+      additionalProperties: false
+      description: Authorise the operator on an existing account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_authorisation
+          default: register_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        activation_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        comments:
+          type: string
+        dividend_collection:
+          type: string
+      required:
+      - command
+      - operator
+      title: RegisterAuthorisation
       type: object
     RegisterCashAccount:
       additionalProperties: false
@@ -6115,6 +8004,86 @@ components:
       - bank
       - iban
       title: RegisterCashAccount
+      type: object
+    RegisterCorporateAction:
+      additionalProperties: false
+      description: List a corporate action in the file of active ones. It moves nothing.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_corporate_action
+          default: register_corporate_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        issuer_code:
+          description: 6 capital letters and digits
+          pattern: ^([A-Z0-9]{6})$
+          type: string
+        corporate_action_type:
+          description: a type of 2 digits, like "56"
+          pattern: ^([0-9]{2})$
+          type: string
+        isins:
+          description: ISINs with spaces between
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9]( [A-Z]{2}[A-Z0-9]{9}[0-9])*)$
+          type: string
+      required:
+      - command
+      - issuer_code
+      - corporate_action_type
+      - isins
+      title: RegisterCorporateAction
+      type: object
+    RegisterIssuer:
+      additionalProperties: false
+      description: Register an issuer of equities.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_issuer
+          default: register_issuer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        issuer_code:
+          description: 6 capital letters and digits
+          pattern: ^([A-Z0-9]{6})$
+          type: string
+        issuer_name:
+          type: string
+        with_share:
+          default: false
+          type: boolean
+      required:
+      - command
+      - issuer_code
+      - issuer_name
+      title: RegisterIssuer
       type: object
     RegisterSecurity:
       additionalProperties: false
@@ -6349,6 +8318,66 @@ components:
       - isin
       - quantity
       title: ReleaseDelivered
+      type: object
+    ReleaseHolding:
+      additionalProperties: false
+      description: The giving operator's half of a transfer. It quotes the receipt, if that came first.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: release_holding
+          default: release_holding
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_code:
+          default: '31000001'
+          type: string
+        account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        transfer_type:
+          default: '3'
+          type: string
+        receipt_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        receipt_request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        comments:
+          type: string
+      required:
+      - command
+      - operator
+      title: ReleaseHolding
       type: object
     ReleaseWithheld:
       additionalProperties: false
@@ -6637,6 +8666,16 @@ components:
       - isin
       title: RequestAuction
       type: object
+    RequestState:
+      description: R-PRO-06.
+      enum:
+      - 0
+      - 1
+      - 2
+      - 3
+      - 4
+      title: RequestState
+      type: integer
     ResendQuery:
       additionalProperties: false
       description: Notices that have left the capped stream, from the one after `after`.
@@ -6790,6 +8829,18 @@ components:
       - command
       title: RetryPending
       type: object
+    ReturnCode:
+      description: R-PRO-03.
+      enum:
+      - 0
+      - 1
+      - 2
+      - 8
+      - 16
+      - 32
+      - 128
+      title: ReturnCode
+      type: integer
     Role:
       enum:
       - participant
@@ -7543,6 +9594,52 @@ components:
       - command
       title: Settle
       type: object
+    SharesFile:
+      additionalProperties: false
+      description: Produce the file of the shares and accounts on which the operator is authorised.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: shares_file
+          default: shares_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        share_number_from:
+          default: '%'
+          type: string
+        share_number_to:
+          default: '%'
+          type: string
+        activation_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: SharesFile
+      type: object
     Short:
       description: Something a transaction lacks. Account and size are given only for the reader's own.
       properties:
@@ -8282,6 +10379,37 @@ components:
       - effective
       - tariff
       title: TariffNotice
+      type: object
+    TimetableNotice:
+      description: 'To every operator: a day''s cycles, after one was added or delayed (E-GEN-02).'
+      properties:
+        type:
+          const: equities_timetable
+          default: equities_timetable
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        day:
+          format: date
+          type: string
+        cycles:
+          items:
+            format: time
+            type: string
+          type: array
+      required:
+      - type
+      - at
+      - day
+      - cycles
+      title: TimetableNotice
       type: object
     Unfreeze:
       additionalProperties: false

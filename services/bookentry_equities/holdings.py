@@ -6,10 +6,6 @@ from bookentry_contracts.equities.values import DEPOSITORY, BalanceType
 from bookentry_contracts.refusals import refuse
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.register import OUTSIDE, Code, Place, Step
-from bookentry_ledger.moves import Position
-
-#: R-CON-08: no balance can outgrow its 15 digits if the whole issue does not.
-_MOST_OF_AN_ISSUE = 10**15 - 1
 
 
 def _place(command: PositionCommand) -> Place:
@@ -28,7 +24,7 @@ def load(book: Book, command: LoadShares) -> Outcome:
         )
     ):
         return refusal
-    if command.quantity - book.register.ledger.balance(Position(OUTSIDE, command.isin)) > _MOST_OF_AN_ISSUE:
+    if command.quantity > book.register.room(OUTSIDE, command.isin):
         return refuse(
             "R-CON-08", "quantity", command.quantity, "would bring the issue to more than 15 digits"
         )

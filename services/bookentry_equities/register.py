@@ -21,6 +21,8 @@ from bookentry_ledger.moves import FREE, Move, Position
 
 OUTSIDE, MEMO = "outside", "memo"
 CONTRA_ACCOUNTS = frozenset({OUTSIDE, MEMO})
+#: R-CON-08: no balance can outgrow its 15 digits if all those of its ISIN together do not.
+_MOST_OF_AN_ISIN = 10**15 - 1
 
 
 class Code(StrEnum):
@@ -173,6 +175,10 @@ class Register:
 
     def quantity(self, place: Place) -> int:
         return int(self.ledger.balance(place.position))
+
+    def room(self, contra: str, isin: str) -> int:
+        """How much more may come from `OUTSIDE`, or be noted as a `MEMO`."""
+        return _MOST_OF_AN_ISIN + int(self.ledger.balance(Position(contra, isin)))
 
     def cents(self, position: Position) -> int:
         return int(self.ledger.balance(position) * 100)

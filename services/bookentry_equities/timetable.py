@@ -9,7 +9,7 @@ from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_equities.announcing import announce
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.cash import accounts, banks
-from bookentry_equities.clearing import batches, bilateral, derivatives, files, legs, lending
+from bookentry_equities.clearing import batches, bilateral, derivatives, fails, files, legs, lending
 from bookentry_equities.instructions import pairs, providers
 from bookentry_equities.money import amount_of
 from bookentry_equities.tally import Tally
@@ -66,8 +66,7 @@ def _cycle(book: Book, tally: Tally, *, with_cash: bool) -> None:
 
 
 def _close(book: Book) -> None:
-    bilateral.fail_trades(book)
-    if failing := files.report_fails(book):
+    if failing := fails.report(book):
         book.alert("E-CCP-18", f"{failing} legs and orders of clearing files are failing at the close")
     files.drop_stale_parts(book)
     pairs.close_day(book)

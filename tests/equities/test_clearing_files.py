@@ -2,6 +2,7 @@
 
 import pytest
 
+from bookentry_equities.clearing import file_checks
 from tests.support.equities import AGENT, CCP, P, Q, R, X, Y, isin
 
 
@@ -131,3 +132,16 @@ def test_a_markets_trades_become_two_legs_each_and_settle_by_their_declared_meth
     }
     assert (m.holdings(Q), m.holdings(P), m.funds(P)) == ({(buyer, Y, "0000"): 10}, {}, 0)
     assert set(m.orders(Q)) == {"77.B"}
+
+
+@pytest.mark.rule("E-CCP-01")
+def test_checking_stops_at_the_most_faults_and_says_where(m, monkeypatch):
+    monkeypatch.setattr(file_checks, "MOST_FAULTS", 20)
+    m.file([{}] * 100, expect=False)
+    assert (len(faults(m)), faults(m)[-1]) == (25, (3, None, "E-CCP-01"))
+
+
+@pytest.mark.rule("E-CCP-01", "R-CON-08")
+def test_open_legs_cannot_outgrow_the_15_digits_of_a_balance(m):
+    m.file(m.trade(P, Q, 4 * 10**14, 1))
+    assert m.file(m.trade(P, Q, 10**14, 1), expect=False)["field"] == "isin"

@@ -12,6 +12,8 @@ Fail = Literal["UNMATCHED", "ON_HOLD", "NO_SECURITIES", "NO_CASH"]
 OrderKind = Literal["multilateral", "bilateral", "derivatives_cash", "delivery", "lending"]
 #: FAILING is open after the close of its settlement date, and is retried. The last three are final.
 OrderStatus = Literal["OPEN", "FAILING", "SETTLED", "FAILED", "WITHDRAWN"]
+#: The first three are the line's own lack. COUNTERPARTY is another's, or the clearing house's.
+OrderFail = Literal["NOT_NOTIFIED", "NO_SECURITIES", "NO_CASH", "COUNTERPARTY"]
 
 
 class EquityStatus(BaseNotice):
@@ -59,6 +61,8 @@ class OrderLine(Outbound):
     currency: str | None = None
     value: Decimal | None = None
     settled_value: Decimal | None = None
+    #: If it is FAILING or FAILED: why it had not settled at the last close.
+    fail: OrderFail | None = None
 
 
 class OrdersNotice(BaseNotice):

@@ -19,7 +19,7 @@ def _due(book: Book) -> Iterator[tuple[Leg, Leg]]:
 def settle_trades(book: Book, tally: Tally) -> None:
     for purchase, sale in _due(book):
         payer, payee = (book.agent.purse(leg.operator, "S", leg.currency) for leg in (purchase, sale))
-        if not purchase.quantity == purchase.notified == sum(each.blocked for each in sale.allocations):
+        if not purchase.quantity == purchase.notified == sale.blocked:
             continue
         cents = purchase.cents if purchase.paid else 0
         if cents and not (book.cash_agent_is_open(purchase.currency) and book.agent.balance(payer) >= cents):
@@ -37,9 +37,3 @@ def settle_trades(book: Book, tally: Tally) -> None:
         for leg in (purchase, sale):
             leg.settled, leg.status = leg.quantity, "SETTLED"
             book.orders.save(leg)
-
-
-def fail_trades(book: Book) -> None:
-    for trade in _due(book):
-        for leg in trade:
-            legs.end(book, leg, "FAILED")

@@ -1,6 +1,6 @@
-"""Every fault of a settlement file (E-CCP-01). This changes nothing."""
+"""The faults of a settlement file (E-CCP-01). This changes nothing."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from functools import singledispatchmethod
@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from bookentry_contracts.equities.commands.clearing import ClearingFile
+from bookentry_contracts.equities.commands.clearing import MOST_RECORDS, ClearingFile
 from bookentry_contracts.equities.notices import FileFault
 from bookentry_contracts.equities.records import (
     RECORDS,
@@ -26,8 +26,11 @@ from bookentry_contracts.refusals import Refusal, refuse, shown
 from bookentry_equities.book import Book
 from bookentry_equities.clearing.orders import trade_key
 from bookentry_equities.money import check_amount
+from bookentry_equities.register import MEMO
 
 RULE = "E-CCP-01"
+#: An empty record takes three bytes and has a dozen faults, so a small file could fill the memory.
+MOST_FAULTS = 100_000
 _FURTHEST = timedelta(days=366)
 _SERVICE_OF_KIND: Mapping[str, Service] = {
     "trades": "market_files",
@@ -53,12 +56,17 @@ class Inspection:
         self._note(None, self._header_faults())
         first_with_id: dict[str, int] = {}
         for number, fields in enumerate(raw, start=1):
+            if len(self.faults) >= MOST_FAULTS or number > MOST_RECORDS:
+                self._note(number, iter([Refusal(rule=RULE, reason="it and all after it are not checked")]))
+                break
             if record := self._read(number, fields):
                 self._note(number, self._record_faults(record))
                 name = getattr(record, field := _id_field(header.kind))
                 if (first := first_with_id.setdefault(name, number)) != number:
                     self._note(number, iter([refuse(RULE, field, name, f"is that of record {first} too")]))
-        self._check_trades()
+        else:
+            self._check_trades()
+            self._note(None, self._total_faults())
         self.faults.sort(key=lambda fault: fault.record or 0)
 
     def _note(self, number: int | None, findings: Findings) -> None:
@@ -98,6 +106,16 @@ class Inspection:
                 yield refuse(
                     "E-TIM-02", "settlement_date", day, f"is today, and the cut-off was {cut_off:%H:%M}"
                 )
+
+    def _total_faults(self) -> Findings:
+        """Open legs are balances of the clearing accounts."""
+        totals: Counter[str] = Counter()
+        for record in self.records.values():
+            if isinstance(record, TradeTerms):
+                totals[record.isin] += record.quantity * (2 if isinstance(record, TradeRecord) else 1)
+        for isin, total in totals.items():
+            if total > self._book.register.room(MEMO, isin):
+                yield refuse(RULE, "isin", isin, "would have open legs of more than 15 digits in all")
 
     def _party(self, field: str, code: str, account_type: str | None, currency: str) -> Refusal | None:
         inactive = self._market.check_operator(RULE, field, code)

@@ -32,6 +32,8 @@ def take_part(book: Book, part: ClearingFile, reader: str) -> Outcome:
     name = f"{part.sender}/{part.file_id}"
     if part.sender not in book.market.systems:
         return refuse(RULE, "sender", part.sender, "is not a system operator")
+    if refusal := book.market.check_operator(RULE, "sender", part.sender):
+        return refusal
     if taken := book.files.get(name):
         return refuse(RULE, "file_id", part.file_id, f"was taken at {taken}")
     if part.part == 1:
@@ -185,13 +187,3 @@ def confirm_leg(book: Book, command: ConfirmLeg) -> Outcome:
         )
     legs.confirm(book, leg)
     return f"{command.id} is confirmed"
-
-
-def report_fails(book: Book) -> int:
-    """Returns how many orders are open at the close of their settlement date, or of a later one."""
-    kinds = (Leg, CashOrder, Delivery, Loan)
-    late = [order for kind in kinds for order in book.orders.all(kind) if order.settlement_date <= book.today]
-    for order in late:
-        order.status = "FAILING"
-        book.orders.save(order)
-    return len(late)

@@ -53,7 +53,7 @@ def limits_of(legs: Sequence[Leg], standings: Mapping[str, Standing]) -> dict[st
             own.purchases += leg.value(leg.notified) - settled
             own.all_purchases += leg.cents - settled
         else:
-            own.sales += leg.value(leg.settled + sum(each.blocked for each in leg.allocations)) - settled
+            own.sales += leg.value(leg.settled + leg.blocked) - settled
             own.all_sales += leg.cents - settled
     return limits
 

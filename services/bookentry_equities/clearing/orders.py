@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal
 
-from bookentry_contracts.equities.notices import OrderLine, OrderStatus
+from bookentry_contracts.equities.notices import OrderFail, OrderLine, OrderStatus
 from bookentry_contracts.equities.records import CashRecord, DeliveryRecord, LendingRecord
 from bookentry_equities.money import amount_of, cents_of, value_of
 
@@ -23,6 +23,8 @@ class BaseOrder:
     place: int
     settlement_date: date
     status: OrderStatus = "OPEN"
+    #: As at the last close.
+    fail: OrderFail | None = None
 
     @property
     def key(self) -> str:
@@ -32,13 +34,15 @@ class BaseOrder:
     def open(self) -> bool:
         return self.status in ("OPEN", "FAILING")
 
-    def line(self, **own: Any) -> OrderLine:
+    def line(self, *, to_blame: bool = True, **own: Any) -> OrderLine:
+        fail = self.fail if to_blame else "COUNTERPARTY"
         return OrderLine(
             sender=self.sender,
             file_id=self.file_id,
             id=self.id,
             status=self.status,
             settlement_date=self.settlement_date,
+            fail=fail if self.status in ("FAILING", "FAILED") else None,
             **own,
         )
 
@@ -97,6 +101,10 @@ class Leg(BaseOrder):
     def notified(self) -> int:
         return sum(allocation.quantity for allocation in self.allocations)
 
+    @property
+    def blocked(self) -> int:
+        return sum(allocation.blocked for allocation in self.allocations)
+
     def value(self, part: int) -> int:
         return value_of(part, self.quantity, self.cents, self.currency)
 
@@ -144,6 +152,7 @@ class Delivery(BaseOrder):
         terms = self.delivery
         for side, operator in (("DELIVER", terms.deliverer), ("RECEIVE", terms.receiver)):
             yield self.line(
+                to_blame=(side == "DELIVER") == (self.fail == "NO_SECURITIES"),
                 kind="delivery",
                 operator=operator,
                 side=side,

@@ -73,7 +73,8 @@ def amend(book: Book, command: AmendInstruction) -> Outcome:
 
 
 def _present(book: Book, instruction: Instruction, what: str) -> None:
-    terms, abroad = instruction.terms, market_abroad(book, instruction.terms)
+    terms = instruction.terms
+    abroad = None if book.market.is_here(terms.place_of_settlement) else market_abroad(book, terms)
     if terms.operator_reference:
         book.references[f"{terms.operator}/{terms.operator_reference}"] = instruction.id
     instruction.turn, instruction.provider = book.next_turn(), abroad.provider if abroad else None

@@ -17,7 +17,7 @@ from bookentry_equities.instructions.instruction import Instruction
 from bookentry_equities.instructions.pairs import FAILS
 from bookentry_equities.instructions.validation import market_abroad
 from bookentry_equities.money import amount_of, cents_of
-from bookentry_equities.register import Code, Step
+from bookentry_equities.register import OUTSIDE, Code, Step
 from bookentry_ledger.moves import Position
 
 _NOT_FOR_THE_PROVIDER = {"operator", "securities_account", "operator_reference", "comments", "condition"}
@@ -78,6 +78,9 @@ def advance(book: Book, instruction: Instruction) -> None:
     """Do whatever can be done for it now."""
     if instruction.verdict:
         return _conclude(book, instruction)
+    if not instruction.sent_as:
+        instruction.provider = _market(book, instruction).provider
+        book.live[instruction.id] = instruction
     if instruction.held:
         if instruction.sent_as != "HOLD" and _market(book, instruction).supports_hold:
             _send(book, instruction, "HOLD")
@@ -126,7 +129,7 @@ def take_report(book: Book, report: ProviderReport) -> Outcome:
     said = f"the provider reports: {report.status.replace('_', ' ')}" + (
         f" ({report.text})" if report.text else ""
     )
-    if report.status == "settled" and (refusal := _check_whole(instruction, report)):
+    if report.status == "settled" and (refusal := _check_settled(book, instruction, report)):
         book.alert("E-PRV-07", f"provider {report.provider}, instruction {instruction.id}: {refusal.reason}")
         return refusal
     if report.status in ("settled", "rejected", "cancelled"):
@@ -143,8 +146,11 @@ def take_report(book: Book, report: ProviderReport) -> Outcome:
     return f"the report on instruction {instruction.id} is taken"
 
 
-def _check_whole(instruction: Instruction, report: ProviderReport) -> Refusal | None:
-    whole = {"quantity": instruction.terms.quantity, "amount": amount_of(_cents(instruction))}
+def _check_settled(book: Book, instruction: Instruction, report: ProviderReport) -> Refusal | None:
+    terms = instruction.terms
+    if not instruction.delivers and terms.quantity > book.register.room(OUTSIDE, terms.isin):
+        return refuse("R-CON-08", "quantity", terms.quantity, "would bring the issue to more than 15 digits")
+    whole = {"quantity": terms.quantity, "amount": amount_of(_cents(instruction))}
     for field, wanted in whole.items():
         if (stated := getattr(report, field)) not in (None, wanted):
             return refuse("E-PRV-07", field, stated, f"is not the whole {wanted}, so nothing is posted")

@@ -25,10 +25,11 @@ MOST_CYCLES = 30
 MOST_ROWS = 15
 _PAGE = 2000
 _WHY = {
-    "bilateral": "a side had not performed in full by the close",
-    "derivatives_cash": "the net cash of its batch is not paid in full",
-    "delivery": "the deliverer lacks the shares, or the receiver the cash",
-    "lending": "the shares are not there to be delivered, or not earmarked",
+    "NOT_NOTIFIED": "not analysed: its operator has named no account",
+    "NO_SECURITIES": "its account lacks the shares",
+    "NO_CASH": "its operator's cash is not available",
+    "COUNTERPARTY": "the other side has not performed",
+    None: "it had not settled at the close",
 }
 
 
@@ -106,14 +107,12 @@ def _orders(connection: Connection, summary: EquitiesSummary) -> None:
 
 
 def _why(line: OrderLine) -> str:
-    """Any sale can serve any purchase (E-CCP-05), so an analysed leg has no one counterparty to blame."""
-    if line.quantity and line.notified is not None and line.notified < line.quantity:
-        return f"{line.quantity - line.notified:,} not analysed: its operator has named no account"
-    if line.kind != "multilateral":
-        return _WHY[line.kind]
-    if line.side == "DELIVER":
-        return "its account lacks the shares, or no purchase is analysed and covered"
-    return "its operator lacks cash, or no sale is analysed and blocked"
+    if line.fail == "NOT_NOTIFIED" and line.status == "FAILING":
+        left = (line.quantity or 0) - (line.notified or 0)
+        return f"{left:,} {_WHY[line.fail]}" if left else "not analysed until after the close"
+    if line.fail == "NO_SECURITIES" and line.kind == "lending":
+        return "the shares are not set aside for the clearing house"
+    return _WHY[line.fail]
 
 
 def _instructions(connection: Connection, summary: EquitiesSummary) -> None:
