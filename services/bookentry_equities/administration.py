@@ -50,6 +50,9 @@ def set_equity(book: Book, command: commands.SetEquity) -> Outcome:
 def set_system_operator(book: Book, command: commands.SetSystemOperator) -> Outcome:
     if refusal := book.market.check_operator("E-CCP-01", "participant", command.participant):
         return refusal
+    lenders = (code for code, other in book.market.systems.items() if other.offers("lending"))
+    if command.offers("lending") and (other := next((c for c in lenders if c != command.participant), None)):
+        return refuse("E-DER-05", "services", command.services, f"includes lending, which {other} clears")
     book.market.systems[command.participant] = _part(command, SystemOperator)
     return f"{command.participant} may send files for: {command.services}"
 

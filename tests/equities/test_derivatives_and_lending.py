@@ -117,3 +117,10 @@ def test_a_loan_that_covers_a_trade_on_its_fourth_day_keeps_the_rights_of_the_da
     lend(m, "L", "OPEN", "FROM_CCP", Q, m.open_account(Q), 5, covers_trade_date=traded)
     m.advance("07:30")
     assert (movements(m)[-1].code, movements(m)[-1].entitlement_date) == ("31000007", entitled)
+
+
+@pytest.mark.rule("E-DER-05")
+def test_only_one_system_operator_clears_lending(m):
+    assert m.command("set_system_operator", participant=P, expect=False)["field"] == "services"
+    m.command("set_system_operator", participant=CCP, services="multilateral")
+    m.command("set_system_operator", participant=P)
