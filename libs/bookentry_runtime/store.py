@@ -85,8 +85,11 @@ class Store:
         else:
             self.connection.exec_driver_sql(_insert_sql(table), self._for_sqlite(table, rows))
 
-    def replace(self, model: type[SQLModel], rows: Sequence[Row]) -> None:
-        """Insert rows, in place of any with the same key."""
+    def replace(self, model: type[SQLModel], rows: Sequence[Row], changing: Sequence[str] = ()) -> None:
+        """Insert rows, in place of any with the same key.
+
+        Name the columns that can differ, and SQLite leaves the indexes of the others alone.
+        """
         table = table_of(model)
         if self._postgres:
             # Deleting and copying is several times quicker than one upsert a row.
@@ -96,6 +99,9 @@ class Store:
         elif rows:
             self._begin()
             sql = _insert_sql(table).replace("INSERT", "REPLACE")
+            if changing:
+                updates = ", ".join(f'"{name}" = excluded."{name}"' for name in changing)
+                sql = f"{_insert_sql(table)} ON CONFLICT DO UPDATE SET {updates}"
             self.connection.exec_driver_sql(sql, self._for_sqlite(table, rows))
 
     def delete(self, model: type[SQLModel], keys: Sequence[tuple[Any, ...]]) -> None:

@@ -30,7 +30,8 @@ def _tell_orders(book: Book, reason: str) -> None:
     def send(reader: str) -> None:
         book.tell(reader, OrdersNotice(at=book.now, reason=reason, orders=tuple(pages.pop(reader))))
 
-    for order in book.orders.changed.values():
+    # In the order of the files, which lets a reader that stores them write one page after another.
+    for order in sorted(book.orders.changed.values(), key=lambda order: order.place):
         for line in order.lines():
             for reader in dict.fromkeys((line.sender, line.operator)):
                 pages[reader].append(line)

@@ -52,9 +52,8 @@ def prepare_cycle(market, legs, members=MEMBERS, isins=ISINS):
         header | {"part": part, "records": records[start : start + _RECORDS_PER_PART]}
         for part, start in enumerate(starts, start=1)
     )
-    for _ in market.live.operator.exchange([json.dumps(part).encode() for part in parts]):
-        pass
-    market.advance("08:00")
+    market.live.operator.send([json.dumps(part).encode() for part in parts])
+    market.live.commands({"command": "advance_clock", "to": f"{DAY}T08:00:00"})
     for code in members[1::2]:
         market.fund(code, 10**12)
 
@@ -64,7 +63,7 @@ def cycle_seconds(legs):
     with tempfile.TemporaryDirectory() as data, live_equities(Path(data)) as market:
         prepare_cycle(market, legs)
         started = time.perf_counter()
-        market.advance("09:00")
+        market.live.commands({"command": "advance_clock", "to": f"{DAY}T09:00:00"})
         seconds = time.perf_counter() - started
         assert sum(line["status"] == "SETTLED" for line in market.orders().values()) == legs
         assert market.equities_verify()

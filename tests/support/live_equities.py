@@ -2,6 +2,7 @@
 
 import json
 from contextlib import contextmanager
+from itertools import count
 
 from bookentry_contracts import streams
 from bookentry_contracts.notices import ClockAnswer
@@ -14,13 +15,15 @@ from tests.support.live import live_system, nursery
 class LiveEquities(EquitiesMarket):
     def __init__(self, live):
         self.live, self._lines = live, {streams.OPERATOR: live.operator}
+        self._serial = count()
 
     def send(self, origin, *messages):
         """In lockstep, the end of an exchange comes behind all that its messages caused."""
         if origin not in self._lines:
             self.live.issue_passwords(origin)
             self._lines[origin] = self.live.line(origin)
-        notices = self._lines[origin].exchange([json.dumps(as_json(each)).encode() for each in messages])
+        named = [{"message_id": str(next(self._serial))} | as_json(each) for each in messages]
+        notices = self._lines[origin].exchange([json.dumps(each).encode() for each in named])
         return [json.loads(notice.to_json()) for notice in notices]
 
     def notices(self, reader, kind=None):

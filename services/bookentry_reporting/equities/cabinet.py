@@ -30,7 +30,11 @@ def unindexed(column: ColumnElement[Any]) -> ColumnElement[Any]:
 
 
 class Cabinet(Generic[V]):
-    def __init__(self, store: Store, model: type[Document], kind: type[V]) -> None:
+    def __init__(
+        self, store: Store, model: type[Document], kind: type[V], changing: Sequence[str] = ()
+    ) -> None:
+        """`changing` are the only columns that differ between two values of a key, if that is known."""
+        self._changing = changing
         self._store, self._model, self._codec = store, model, adapter(kind)
         self.columns = table_of(model).c
         self._changed: dict[str, tuple[V, tuple[str | None, ...]]] = {}
@@ -66,5 +70,5 @@ class Cabinet(Generic[V]):
             (key, dump(value, exclude_none=True).decode(), *indexed)
             for key, (value, indexed) in sorted(self._changed.items())
         ]
-        self._store.replace(self._model, rows)
+        self._store.replace(self._model, rows, self._changing)
         self._changed.clear()

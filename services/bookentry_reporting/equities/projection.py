@@ -62,7 +62,7 @@ class Projection:
             store, tables.EquityUnpaid, str, NetCashNotice
         )
         self.cycles = Cabinet(store, tables.EquityCycles, CycleRan)
-        self.orders = Cabinet(store, tables.EquityOrders, OrderLine)
+        self.orders = Cabinet(store, tables.EquityOrders, OrderLine, ("body", "status"))
         self.net_cash = Cabinet(store, tables.EquityNetCash, NetCashNotice)
         self.instructions = Cabinet(store, tables.EquityInstructions, EquityStatus)
         self.holdings = Holdings(store)
