@@ -157,6 +157,32 @@ channels:
         $ref: '#/components/messages/BtpGetreq'
       BtpDownloadfile:
         $ref: '#/components/messages/BtpDownloadfile'
+      IdentifySftrClient:
+        $ref: '#/components/messages/IdentifySftrClient'
+      SupplySftrFee:
+        $ref: '#/components/messages/SupplySftrFee'
+      BackLoadSftr:
+        $ref: '#/components/messages/BackLoadSftr'
+      CorrectSftrReport:
+        $ref: '#/components/messages/CorrectSftrReport'
+      DropSftrReport:
+        $ref: '#/components/messages/DropSftrReport'
+      ReportSftrError:
+        $ref: '#/components/messages/ReportSftrError'
+      DeclareSftrReuse:
+        $ref: '#/components/messages/DeclareSftrReuse'
+      UploadSftrFile:
+        $ref: '#/components/messages/UploadSftrFile'
+      SetSftrAccount:
+        $ref: '#/components/messages/SetSftrAccount'
+      DescribeSftrLoan:
+        $ref: '#/components/messages/DescribeSftrLoan'
+      SetSftrMargin:
+        $ref: '#/components/messages/SetSftrMargin'
+      RecordSftrAction:
+        $ref: '#/components/messages/RecordSftrAction'
+      EndSftrPositions:
+        $ref: '#/components/messages/EndSftrPositions'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -227,6 +253,12 @@ channels:
         $ref: '#/components/messages/EquityBalancesAnswer'
       EquityInstructionsAnswer:
         $ref: '#/components/messages/EquityInstructionsAnswer'
+      UtiNotice:
+        $ref: '#/components/messages/UtiNotice'
+      SftrNotice:
+        $ref: '#/components/messages/SftrNotice'
+      SftrFileRefused:
+        $ref: '#/components/messages/SftrFileRefused'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -467,6 +499,44 @@ channels:
         $ref: '#/components/messages/CompleteCorporateAction'
       CancelCorporateAction:
         $ref: '#/components/messages/CancelCorporateAction'
+      SetSftrDelegation:
+        $ref: '#/components/messages/SetSftrDelegation'
+      SetSftrParty:
+        $ref: '#/components/messages/SetSftrParty'
+      SetSftrSecurity:
+        $ref: '#/components/messages/SetSftrSecurity'
+      SetSftrPrice:
+        $ref: '#/components/messages/SetSftrPrice'
+      SetSftrAgreement:
+        $ref: '#/components/messages/SetSftrAgreement'
+      SendSftrReports:
+        $ref: '#/components/messages/SendSftrReports'
+      IdentifySftrClient:
+        $ref: '#/components/messages/IdentifySftrClient'
+      SupplySftrFee:
+        $ref: '#/components/messages/SupplySftrFee'
+      BackLoadSftr:
+        $ref: '#/components/messages/BackLoadSftr'
+      CorrectSftrReport:
+        $ref: '#/components/messages/CorrectSftrReport'
+      DropSftrReport:
+        $ref: '#/components/messages/DropSftrReport'
+      ReportSftrError:
+        $ref: '#/components/messages/ReportSftrError'
+      DeclareSftrReuse:
+        $ref: '#/components/messages/DeclareSftrReuse'
+      UploadSftrFile:
+        $ref: '#/components/messages/UploadSftrFile'
+      SetSftrAccount:
+        $ref: '#/components/messages/SetSftrAccount'
+      DescribeSftrLoan:
+        $ref: '#/components/messages/DescribeSftrLoan'
+      SetSftrMargin:
+        $ref: '#/components/messages/SetSftrMargin'
+      RecordSftrAction:
+        $ref: '#/components/messages/RecordSftrAction'
+      EndSftrPositions:
+        $ref: '#/components/messages/EndSftrPositions'
       EquityBalancesQuery:
         $ref: '#/components/messages/EquityBalancesQuery'
       EquityInstructionsQuery:
@@ -550,6 +620,12 @@ channels:
         $ref: '#/components/messages/EquityBalancesAnswer'
       EquityInstructionsAnswer:
         $ref: '#/components/messages/EquityInstructionsAnswer'
+      UtiNotice:
+        $ref: '#/components/messages/UtiNotice'
+      SftrNotice:
+        $ref: '#/components/messages/SftrNotice'
+      SftrFileRefused:
+        $ref: '#/components/messages/SftrFileRefused'
 operations:
   intake:
     action: receive
@@ -792,6 +868,45 @@ components:
     BtpDownloadfile:
       payload:
         $ref: '#/components/schemas/BtpDownloadfile'
+    IdentifySftrClient:
+      payload:
+        $ref: '#/components/schemas/IdentifySftrClient'
+    SupplySftrFee:
+      payload:
+        $ref: '#/components/schemas/SupplySftrFee'
+    BackLoadSftr:
+      payload:
+        $ref: '#/components/schemas/BackLoadSftr'
+    CorrectSftrReport:
+      payload:
+        $ref: '#/components/schemas/CorrectSftrReport'
+    DropSftrReport:
+      payload:
+        $ref: '#/components/schemas/DropSftrReport'
+    ReportSftrError:
+      payload:
+        $ref: '#/components/schemas/ReportSftrError'
+    DeclareSftrReuse:
+      payload:
+        $ref: '#/components/schemas/DeclareSftrReuse'
+    UploadSftrFile:
+      payload:
+        $ref: '#/components/schemas/UploadSftrFile'
+    SetSftrAccount:
+      payload:
+        $ref: '#/components/schemas/SetSftrAccount'
+    DescribeSftrLoan:
+      payload:
+        $ref: '#/components/schemas/DescribeSftrLoan'
+    SetSftrMargin:
+      payload:
+        $ref: '#/components/schemas/SetSftrMargin'
+    RecordSftrAction:
+      payload:
+        $ref: '#/components/schemas/RecordSftrAction'
+    EndSftrPositions:
+      payload:
+        $ref: '#/components/schemas/EndSftrPositions'
     StatusNotice:
       payload:
         $ref: '#/components/schemas/StatusNotice'
@@ -888,6 +1003,15 @@ components:
     EquityInstructionsAnswer:
       payload:
         $ref: '#/components/schemas/EquityInstructionsAnswer'
+    UtiNotice:
+      payload:
+        $ref: '#/components/schemas/UtiNotice'
+    SftrNotice:
+      payload:
+        $ref: '#/components/schemas/SftrNotice'
+    SftrFileRefused:
+      payload:
+        $ref: '#/components/schemas/SftrFileRefused'
     FunctionReply:
       payload:
         $ref: '#/components/schemas/FunctionReply'
@@ -1086,6 +1210,24 @@ components:
     CancelCorporateAction:
       payload:
         $ref: '#/components/schemas/CancelCorporateAction'
+    SetSftrDelegation:
+      payload:
+        $ref: '#/components/schemas/SetSftrDelegation'
+    SetSftrParty:
+      payload:
+        $ref: '#/components/schemas/SetSftrParty'
+    SetSftrSecurity:
+      payload:
+        $ref: '#/components/schemas/SetSftrSecurity'
+    SetSftrPrice:
+      payload:
+        $ref: '#/components/schemas/SetSftrPrice'
+    SetSftrAgreement:
+      payload:
+        $ref: '#/components/schemas/SetSftrAgreement'
+    SendSftrReports:
+      payload:
+        $ref: '#/components/schemas/SendSftrReports'
   schemas:
     AccountEntry:
       additionalProperties: false
@@ -2104,6 +2246,38 @@ components:
       - nominal
       title: AuctionNotice
       type: object
+    BackLoadSftr:
+      additionalProperties: false
+      description: Report a participant's open repos and loans that have not been reported.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: back_load_sftr
+          default: back_load_sftr
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+      required:
+      - command
+      - participant
+      title: BackLoadSftr
+      type: object
     BacklogNotice:
       description: An intake stream has been closed to further messages, or opened again.
       properties:
@@ -2538,6 +2712,18 @@ components:
         end_time:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
           type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
@@ -3000,6 +3186,8 @@ components:
           description: a transaction code of 2 digits
           pattern: ^([0-9]{2})$
           type: string
+        booked_in_error:
+          type: boolean
       required:
       - code
       - sender
@@ -3763,6 +3951,50 @@ components:
       - operator
       title: CorporateActionsFile
       type: object
+    CorrectSftrReport:
+      additionalProperties: false
+      description: 'Send a report again, made from the data as it is now: itself if it was rejected, or else a CORR.'
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: correct_sftr_report
+          default: correct_sftr_report
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        report:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        field:
+          description: a field like "2.23"
+          pattern: ^([1-4]\.[0-9]{1,2})$
+          type: string
+        value:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - report
+      title: CorrectSftrReport
+      type: object
     CoverRemainder:
       additionalProperties: false
       description: Name securities with which to cover whatever today's auction leaves short.
@@ -3853,6 +4085,72 @@ components:
       - command
       - operator
       title: DeactivateAuthorisation
+      type: object
+    DeclareSftrReuse:
+      additionalProperties: false
+      description: Declare one line of reuse, reinvestment or funding as it stands now. An amount of 0 ends it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: declare_sftr_reuse
+          default: declare_sftr_reuse
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        reinvestment:
+          enum:
+          - MMFT
+          - OCMP
+          - REPM
+          - SDPU
+          - OTHR
+          type: string
+        funding_source:
+          enum:
+          - REPO
+          - SECL
+          - FREE
+          - CSHS
+          - BSHS
+          - UBOR
+          - OTHR
+          type: string
+        amount:
+          description: a string of up to 13 digits and 5 decimals, like "10.5"
+          pattern: ^([0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+        estimated:
+          default: false
+          type: boolean
+        rate:
+          description: a percentage of up to 3 digits and 4 decimals, like "-0.5"
+          pattern: ^(-?[0-9]{1,3}(\.[0-9]{1,4})?)$
+          type: string
+      required:
+      - command
+      - participant
+      - amount
+      title: DeclareSftrReuse
       type: object
     DefundAccount:
       additionalProperties: false
@@ -3996,6 +4294,76 @@ components:
       - id
       title: DeliverToCcp
       type: object
+    DescribeSftrLoan:
+      additionalProperties: false
+      description: Give what the reports of a settled lending order need and its record lacked.
+      properties:
+        product:
+          enum:
+          - SL
+          - SB
+          - RA
+          type: string
+        serial_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+        position_account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+        lending_event:
+          enum:
+          - TR
+          - EX
+          - AS
+          type: string
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: describe_sftr_loan
+          default: describe_sftr_loan
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - sender
+      - file_id
+      - id
+      title: DescribeSftrLoan
+      type: object
     Difference:
       description: A field in which two halves disagree.
       properties:
@@ -4085,6 +4453,47 @@ components:
       - C
       title: Direction
       type: string
+    DropSftrReport:
+      additionalProperties: false
+      description: Give up a held or rejected report, so that those behind it can go.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: drop_sftr_report
+          default: drop_sftr_report
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        report:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        grounds:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - report
+      - grounds
+      title: DropSftrReport
+      type: object
     Earmark:
       additionalProperties: false
       description: Set securities aside for the clearing house to take.
@@ -4182,6 +4591,50 @@ components:
       - participant
       - cause
       title: EndParticipation
+      type: object
+    EndSftrPositions:
+      additionalProperties: false
+      description: End the positions of a security, a membership or an account that has come to its end.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: end_sftr_positions
+          default: end_sftr_positions
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        member:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+      required:
+      - command
+      - sender
+      title: EndSftrPositions
       type: object
     EnforceCollateral:
       additionalProperties: false
@@ -4991,6 +5444,92 @@ components:
       - quantity
       title: Holding
       type: object
+    IdentifySftrClient:
+      additionalProperties: false
+      description: Say whose repo or loan it is that lies on a customer account.
+      properties:
+        country:
+          default: GR
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        branch_country:
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        sector:
+          description: one of CDTI, INVF, INUN, AIFD, ORPI, CCPS, REIN, CSDS, UCIT, or a NACE section A to U
+          pattern: ^(CDTI|INVF|INUN|AIFD|ORPI|CCPS|REIN|CSDS|UCIT|[A-U])$
+          type: string
+        additional_sector:
+          enum:
+          - ETFT
+          - MMFT
+          - REIT
+          - OTHR
+          type: string
+        responsible_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        small:
+          default: false
+          type: boolean
+        exemption:
+          enum:
+          - none
+          - escb
+          - debt_manager
+          - bis
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: identify_sftr_client
+          default: identify_sftr_client
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        number:
+          maximum: 999999
+          minimum: 1
+          type: integer
+        year:
+          maximum: 2199
+          minimum: 1900
+          type: integer
+        transaction:
+          description: a transaction id like "20260310-17"
+          pattern: ^([0-9]{8}-[0-9]{1,9})$
+          type: string
+        lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        client_code:
+          description: 1 to 50 letters and digits
+          pattern: ^([A-Za-z0-9]{1,50})$
+          type: string
+      required:
+      - command
+      - participant
+      title: IdentifySftrClient
+      type: object
     Include:
       additionalProperties: false
       description: Let an excluded transaction settle again.
@@ -5733,6 +6272,21 @@ components:
       - participant
       title: LiftSuspension
       type: object
+    LineFault:
+      properties:
+        line:
+          type: integer
+        column:
+          type: integer
+        rule:
+          type: string
+        reason:
+          type: string
+      required:
+      - rule
+      - reason
+      title: LineFault
+      type: object
     ListMembers:
       additionalProperties: false
       description: List the members of a co-owner or joint share.
@@ -5921,6 +6475,18 @@ components:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
           type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
+          type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
           pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
@@ -6043,6 +6609,18 @@ components:
         end_time:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
           type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
@@ -7866,6 +8444,62 @@ components:
       - amount
       title: RecordPayment
       type: object
+    RecordSftrAction:
+      additionalProperties: false
+      description: Record a corporate action that gives `new` shares for every `old`, or changes the ISIN.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: record_sftr_action
+          default: record_sftr_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        record_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        new:
+          default: 1
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+        old:
+          default: 1
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+        new_isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+      required:
+      - command
+      - sender
+      - isin
+      - record_date
+      title: RecordSftrAction
+      type: object
     RefuseAuthorisation:
       additionalProperties: false
       description: Drop an authorisation that waits for approval.
@@ -8519,6 +9153,18 @@ components:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
           type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
+          type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
           pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
@@ -8615,6 +9261,69 @@ components:
       - bank
       - text
       title: ReportDisruption
+      type: object
+    ReportLine:
+      properties:
+        report:
+          type: integer
+        action:
+          type: string
+        subject:
+          type: string
+        event_date:
+          format: date
+          type: string
+        state:
+          enum:
+          - held
+          - rejected
+          type: string
+        reason:
+          type: string
+      required:
+      - report
+      - action
+      - subject
+      - event_date
+      - state
+      - reason
+      title: ReportLine
+      type: object
+    ReportSftrError:
+      additionalProperties: false
+      description: 'Say that what a report is about never existed, or was not reportable: EROR.'
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: report_sftr_error
+          default: report_sftr_error
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        report:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - report
+      title: ReportSftrError
       type: object
     RequestAuction:
       additionalProperties: false
@@ -9044,6 +9753,33 @@ components:
       - amount
       title: SellWithheld
       type: object
+    SendSftrReports:
+      additionalProperties: false
+      description: Send now what was held or has been corrected, of the days that have closed.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: send_sftr_reports
+          default: send_sftr_reports
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      title: SendSftrReports
+      type: object
     SetCalendarDay:
       additionalProperties: false
       description: Override the calendars for one future day.
@@ -9439,6 +10175,374 @@ components:
       - price
       title: SetPrice
       type: object
+    SetSftrAccount:
+      additionalProperties: false
+      description: State what the client file cannot say of an account on the exchange.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_account
+          default: set_sftr_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+        responsible_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        holder_is_counterparty:
+          default: true
+          type: boolean
+      required:
+      - command
+      - participant
+      - account
+      title: SetSftrAccount
+      type: object
+    SetSftrAgreement:
+      additionalProperties: false
+      description: State the master agreement between two participants.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_agreement
+          default: set_sftr_agreement
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        counterparty:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        agreement:
+          description: a code of field 2.9, like "GMRA"
+          pattern: ^([A-Z]{4})$
+          type: string
+        name:
+          description: 1 to 50 letters, digits and spaces
+          pattern: ^([A-Za-z0-9 ]{1,50})$
+          type: string
+      required:
+      - command
+      - participant
+      - counterparty
+      - agreement
+      title: SetSftrAgreement
+      type: object
+    SetSftrDelegation:
+      additionalProperties: false
+      description: Record which reports a member has delegated, under its signed service agreement.
+      properties:
+        exchange_own:
+          default: false
+          type: boolean
+        exchange_clients:
+          default: false
+          type: boolean
+        off_exchange:
+          default: false
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_delegation
+          default: set_sftr_delegation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        agreement:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - participant
+      - agreement
+      title: SetSftrDelegation
+      type: object
+    SetSftrMargin:
+      additionalProperties: false
+      description: Give a day's figures, in euro, for a member's clearing account or for a client's account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_margin
+          default: set_sftr_margin
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        member:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        clearing_account:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+        margin:
+          description: a string of up to 13 digits and 5 decimals, like "10.5"
+          pattern: ^([0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+        collateral:
+          description: a string of up to 13 digits and 5 decimals, like "10.5"
+          pattern: ^([0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+        settlement:
+          description: a string of up to 13 digits and 5 decimals, like "-10.5"
+          pattern: ^(-?[0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+      required:
+      - command
+      - sender
+      - day
+      - member
+      title: SetSftrMargin
+      type: object
+    SetSftrParty:
+      additionalProperties: false
+      description: State what reports say of a participant.
+      properties:
+        country:
+          default: GR
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        branch_country:
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        sector:
+          description: one of CDTI, INVF, INUN, AIFD, ORPI, CCPS, REIN, CSDS, UCIT, or a NACE section A to U
+          pattern: ^(CDTI|INVF|INUN|AIFD|ORPI|CCPS|REIN|CSDS|UCIT|[A-U])$
+          type: string
+        additional_sector:
+          enum:
+          - ETFT
+          - MMFT
+          - REIT
+          - OTHR
+          type: string
+        responsible_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        small:
+          default: false
+          type: boolean
+        exemption:
+          enum:
+          - none
+          - escb
+          - debt_manager
+          - bis
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_party
+          default: set_sftr_party
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+      required:
+      - command
+      - participant
+      title: SetSftrParty
+      type: object
+    SetSftrPrice:
+      additionalProperties: false
+      description: 'Give a day''s closing price: a bond''s dirty price in percent of nominal, or a share''s in euro.'
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_price
+          default: set_sftr_price
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        price:
+          description: a string of up to 6 digits and 6 decimals, like "99.875"
+          pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?)$
+          type: string
+      required:
+      - command
+      - isin
+      - day
+      - price
+      title: SetSftrPrice
+      type: object
+    SetSftrSecurity:
+      additionalProperties: false
+      description: State what reports say of a security.
+      properties:
+        cfi:
+          description: a CFI code of 6 capital letters
+          pattern: ^([A-Z]{6})$
+          type: string
+        issuer_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        issuer_country:
+          default: GR
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        quality:
+          default: INVG
+          enum:
+          - INVG
+          - NIVG
+          - NOTR
+          type: string
+        admitted_to_trading:
+          default: true
+          type: boolean
+        segment:
+          default: OEQU
+          enum:
+          - MEQU
+          - OTHR
+          - OEQU
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_security
+          default: set_sftr_security
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+      required:
+      - command
+      - isin
+      title: SetSftrSecurity
+      type: object
     SetSystemOperator:
       additionalProperties: false
       description: Let an operator send settlement files, for the services named.
@@ -9593,6 +10697,67 @@ components:
       required:
       - command
       title: Settle
+      type: object
+    SftrFileRefused:
+      description: One page of the faults of an upload, of which nothing was taken. The pages come before the result.
+      properties:
+        type:
+          const: sftr_file_refused
+          default: sftr_file_refused
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        name:
+          type: string
+        faults:
+          items:
+            $ref: '#/components/schemas/LineFault'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - name
+      - faults
+      - last_page
+      title: SftrFileRefused
+      type: object
+    SftrNotice:
+      description: How many of the reader's reports have just gone, and which have newly come to need it.
+      properties:
+        type:
+          const: sftr
+          default: sftr
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        sent:
+          default: 0
+          type: integer
+        exceptions:
+          default: []
+          items:
+            $ref: '#/components/schemas/ReportLine'
+          type: array
+      required:
+      - type
+      - at
+      title: SftrNotice
       type: object
     SharesFile:
       additionalProperties: false
@@ -10178,6 +11343,55 @@ components:
       - text
       title: SubmitDocument
       type: object
+    SupplySftrFee:
+      additionalProperties: false
+      description: Give the yearly fee, in percent, of an open loan whose interest is a sum.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: supply_sftr_fee
+          default: supply_sftr_fee
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        number:
+          maximum: 999999
+          minimum: 1
+          type: integer
+        year:
+          maximum: 2199
+          minimum: 1900
+          type: integer
+        transaction:
+          description: a transaction id like "20260310-17"
+          pattern: ^([0-9]{8}-[0-9]{1,9})$
+          type: string
+        rate:
+          description: a percentage of up to 3 digits and 4 decimals, like "3.25"
+          pattern: ^([0-9]{1,3}(\.[0-9]{1,4})?)$
+          type: string
+      required:
+      - command
+      - participant
+      - rate
+      title: SupplySftrFee
+      type: object
     Suspend:
       additionalProperties: false
       description: Suspend a participant for up to 30 days, to the end of a day.
@@ -10456,6 +11670,98 @@ components:
       - isin
       - quantity
       title: Unfreeze
+      type: object
+    UploadSftrFile:
+      additionalProperties: false
+      description: A member's file or a repository's feedback, or one part of it. Only feedback has no participant.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: upload_sftr_file
+          default: upload_sftr_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        kind:
+          enum:
+          - clients
+          - collateral
+          - leis
+          - reports
+          - feedback
+          type: string
+        name:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        part:
+          default: 1
+          maximum: 400
+          minimum: 1
+          type: integer
+        parts:
+          default: 1
+          maximum: 400
+          minimum: 1
+          type: integer
+        content:
+          description: the bytes in base64
+          pattern: ^([A-Za-z0-9+/]*={0,2})$
+          type: string
+      required:
+      - command
+      - kind
+      - name
+      - content
+      title: UploadSftrFile
+      type: object
+    UtiNotice:
+      description: To both parties, when a repo or loan is matched (T-MAP-02).
+      properties:
+        type:
+          const: uti
+          default: uti
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        transaction:
+          type: string
+        number:
+          type: integer
+        uti:
+          type: string
+        generator:
+          type: string
+      required:
+      - type
+      - at
+      - transaction
+      - uti
+      - generator
+      title: UtiNotice
       type: object
     WaivePenalty:
       additionalProperties: false

@@ -20,6 +20,7 @@ from bookentry_contracts.queries import QUERIES, Query
 from bookentry_contracts.reading import ALL_COMMANDS
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS, RegistryCommand
 from bookentry_contracts.registry.replies import Reply
+from bookentry_contracts.sftr.commands import SFTR_COMMANDS, SftrCommand
 from bookentry_contracts.values import Message
 
 _UNIONS: dict[str, Any] = {
@@ -29,6 +30,7 @@ _UNIONS: dict[str, Any] = {
     "notice": Notice,
     "equities": EquitiesCommand,
     "registry": RegistryCommand,
+    "sftr": SftrCommand,
     "registry_reply": Reply,
 }
 _TAGS = ("code", "command", "query", "type")
@@ -65,7 +67,11 @@ def asyncapi() -> dict[str, Any]:
     notices = [model for model in get_args(get_args(Notice)[0]) if model is not Document]
     replies = list(get_args(get_args(Reply)[0]))
     requests = [model for model in COMMANDS.values() if issubclass(model, OwnCommand | SubmitDocument)]
-    own = [model for model in (*EQUITIES_COMMANDS.values(), *REGISTRY_COMMANDS.values()) if model.speaker]
+    own = [
+        model
+        for model in (*EQUITIES_COMMANDS.values(), *REGISTRY_COMMANDS.values(), *SFTR_COMMANDS.values())
+        if model.speaker
+    ]
     by_channel: dict[str, tuple[str, list[type[Message]]]] = {
         "intake": (
             streams.intake("{participant}"),

@@ -17,14 +17,16 @@ from bookentry_contracts.instructions import INSTRUCTIONS, Instruction
 from bookentry_contracts.queries import QUERIES, Query
 from bookentry_contracts.refusals import Refusal, refuse, shown
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS, RegistryCommand
+from bookentry_contracts.sftr.commands import SFTR_COMMANDS, SftrCommand
 
 MAX_MESSAGE_BYTES = 64 * 1024
 MAX_NESTING = 8
-Readable = Instruction | Query | Command | EquitiesCommand | RegistryCommand
-ALL_COMMANDS: Mapping[str, type[Command | EquitiesCommand | RegistryCommand]] = {
+Readable = Instruction | Query | Command | EquitiesCommand | RegistryCommand | SftrCommand
+ALL_COMMANDS: Mapping[str, type[Command | EquitiesCommand | RegistryCommand | SftrCommand]] = {
     **COMMANDS,
     **EQUITIES_COMMANDS,
     **REGISTRY_COMMANDS,
+    **SFTR_COMMANDS,
 }
 _FORMAT_RULE = "B-VAL-1"
 _ENUM_MEMBER = re.compile(r"<[\w.]+: ([^>]+)>")

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from bookentry_contracts.codes import Phase, Priority, TransactionCode
 from bookentry_contracts.equities.reference import EquitiesParameters
+from bookentry_contracts.sftr.reference import SftrParameters
 from bookentry_contracts.values import (
     CENT,
     Amount,
@@ -176,3 +177,4 @@ class Parameters(Message):
     #: B-VAL-10: what may settle when only Greek banks are open, besides everything without cash.
     banks_only_codes: tuple[TransactionCode, ...] = ()
     equities: EquitiesParameters = Field(default_factory=EquitiesParameters)
+    sftr: SftrParameters = Field(default_factory=SftrParameters)

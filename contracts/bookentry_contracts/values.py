@@ -12,7 +12,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 from math import prod
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema
@@ -21,6 +21,7 @@ from pydantic_core import core_schema as core
 CENT = Decimal("0.01")
 ZERO = Decimal("0.00")
 EURO = "EUR"
+M = TypeVar("M", bound="Message")
 
 
 def to_cents(*factors: Decimal | Fraction | int, over: Decimal | int = 1) -> Decimal:
@@ -37,6 +38,10 @@ class Message(BaseModel):
     def to_json(self) -> bytes:
         """One line of JSON. A field that does not apply is absent."""
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
+
+    def extract(self, model: type[M]) -> M:
+        """The part of this message that is one of its base models."""
+        return model(**{field: getattr(self, field) for field in model.model_fields})
 
 
 class Outbound(Message):

@@ -94,4 +94,4 @@ def check_security(security: Issue, directory: Directory) -> Refusal | None:
 
 
 def registered(issue: Issue) -> Security:
-    return Security(**{name: getattr(issue, name) for name in Issue.model_fields})
+    return Security(**vars(issue.extract(Issue)))

@@ -7,10 +7,11 @@ these lines, so a released event keeps its name and stays readable.
 from bookentry_contracts import events, requests
 from bookentry_contracts.equities import events as equities
 from bookentry_contracts.events import Event
+from bookentry_contracts.sftr import events as sftr
 
 EVENTS: dict[bytes, type[Event]] = {
     name.encode(): kind
-    for name, kind in (vars(events) | vars(requests) | vars(equities)).items()
+    for name, kind in (vars(events) | vars(requests) | vars(equities) | vars(sftr)).items()
     if isinstance(kind, type) and issubclass(kind, Event)
 }
 _PREFIXES = {kind: name + b" " for name, kind in EVENTS.items()}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import TypeVar
 
 from bookentry_contracts.equities.commands import administration as commands
 from bookentry_contracts.equities.events import Authorise, Deauthorise, EquityChanged, OperatorChanged
@@ -10,20 +9,13 @@ from bookentry_contracts.equities.reference import Equity, ForeignMarket, Operat
 from bookentry_contracts.equities.values import BalanceType
 from bookentry_contracts.identifiers import isin_fault
 from bookentry_contracts.refusals import refuse
-from bookentry_contracts.values import Message
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.clearing.orders import Delivery, Leg, Loan
 from bookentry_equities.market import main_office
 
-M = TypeVar("M", bound=Message)
-
-
-def _part(command: Message, model: type[M]) -> M:
-    return model(**{field: getattr(command, field) for field in model.model_fields})
-
 
 def set_operator(book: Book, command: commands.SetOperator) -> Outcome:
-    operator, operators = _part(command, Operator), book.market.operators
+    operator, operators = command.extract(Operator), book.market.operators
     for other in operators.values():
         if (other.code == operator.code) != (other.participant == operator.participant):
             fault = f"cannot be used: {other.participant} has the code {other.code}, for good"
@@ -34,7 +26,7 @@ def set_operator(book: Book, command: commands.SetOperator) -> Outcome:
 
 
 def set_equity(book: Book, command: commands.SetEquity) -> Outcome:
-    equity, known = _part(command, Equity), book.market.equities.get(command.isin)
+    equity, known = command.extract(Equity), book.market.equities.get(command.isin)
     if fault := isin_fault(equity.isin):
         return refuse("B-ID-5", "isin", equity.isin, f"is not an ISIN: {fault}")
     changes_unit = known and known.settlement_unit != equity.settlement_unit
@@ -53,7 +45,7 @@ def set_system_operator(book: Book, command: commands.SetSystemOperator) -> Outc
     lenders = (code for code, other in book.market.systems.items() if other.offers("lending"))
     if command.offers("lending") and (other := next((c for c in lenders if c != command.participant), None)):
         return refuse("E-DER-05", "services", command.services, f"includes lending, which {other} clears")
-    book.market.systems[command.participant] = _part(command, SystemOperator)
+    book.market.systems[command.participant] = command.extract(SystemOperator)
     return f"{command.participant} may send files for: {command.services}"
 
 
@@ -65,7 +57,7 @@ def set_foreign_market(book: Book, command: commands.SetForeignMarket) -> Outcom
             date.fromisoformat(day)
         except ValueError:
             return refuse("E-PRV-01", "holidays", day, "is not a date")
-    book.market.abroad[main_office(command.place_of_settlement)] = _part(command, ForeignMarket)
+    book.market.abroad[main_office(command.place_of_settlement)] = command.extract(ForeignMarket)
     return f"{command.place_of_settlement} is served through {command.provider}"
 
 

@@ -1,4 +1,4 @@
-"""The commands of the equities market and the registry. Intake checks who speaks; they decide the rest."""
+"""The commands of equities, the registry and SFTR. Intake checks who speaks; they decide the rest."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from bookentry_contracts.equities.events import Ordered, RegistryOrdered
 from bookentry_contracts.events import Decided, Event
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.registry.commands import RegistryCommand
+from bookentry_contracts.sftr.commands import BaseSftrCommand, SftrCommand
+from bookentry_contracts.sftr.events import SftrOrdered
 from bookentry_contracts.streams import OPERATOR
 from bookentry_intake.administration.office import Office
 from bookentry_intake.clerk import Stamp
@@ -24,7 +26,7 @@ class MarketDesk:
     ticker: Ticker
     emit: Callable[[Event], None]
 
-    def take(self, stamp: Stamp, command: EquitiesCommand | RegistryCommand) -> None:
+    def take(self, stamp: Stamp, command: EquitiesCommand | RegistryCommand | SftrCommand) -> None:
         refusal = self._refusal(stamp["origin"], command)
         if command.at and not refusal:
             refusal = self.office.move_clock("at", command.at, through=False)
@@ -33,6 +35,8 @@ class MarketDesk:
             return self.emit(
                 Decided(at=now, command=command.command, by=command.by, outcome=refusal, **stamp)
             )
+        if isinstance(command, BaseSftrCommand):
+            return self.emit(SftrOrdered(at=now, command=command, **stamp))
         self.ticker.start(now)
         if isinstance(command, AddCycle | DelayCycle):
             time = command.to if isinstance(command, DelayCycle) else command.time
@@ -40,7 +44,9 @@ class MarketDesk:
         kind: type[Event] = Ordered if command.command in EQUITIES_COMMANDS else RegistryOrdered
         return self.emit(kind.model_validate({"at": now, "command": command, **stamp}))
 
-    def _refusal(self, origin: str, command: EquitiesCommand | RegistryCommand) -> Refusal | None:
+    def _refusal(
+        self, origin: str, command: EquitiesCommand | RegistryCommand | SftrCommand
+    ) -> Refusal | None:
         speaker = command.speaker
         if origin != OPERATOR:
             if speaker is None:

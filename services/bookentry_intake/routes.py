@@ -12,6 +12,7 @@ from bookentry_contracts.commands import OpenWithout
 from bookentry_contracts.equities.events import Ordered, RegistryOrdered, Tick, Turn
 from bookentry_contracts.events import Event
 from bookentry_contracts.queries import EquitiesQuery
+from bookentry_contracts.sftr.events import SftrOrdered
 from bookentry_reference.directory import Directory
 
 _OF_BOTH_MARKETS = (events.ParticipantChanged, events.ParametersChanged)
@@ -35,6 +36,8 @@ class Routes:
             case events.Accepted():
                 self._to(streams.ORDERED, event)
             case Ordered() | Tick() | events.Asked(query=EquitiesQuery()):
+                self._to(streams.EQUITIES_ORDERED, event)
+            case SftrOrdered() if event.command.market == "equities":
                 self._to(streams.EQUITIES_ORDERED, event)
             case RegistryOrdered():
                 self.send(streams.REGISTRY_ORDERED, event)

@@ -3,10 +3,11 @@
 import time
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pydantic import Field
+from pydantic import DirectoryPath, Field
 
 from bookentry_contracts import events, looks, requests, streams
 from bookentry_contracts.agreements import Contract
@@ -14,6 +15,8 @@ from bookentry_contracts.equities import events as equities
 from bookentry_contracts.invoices import Invoice
 from bookentry_contracts.participants import NoticeFormat
 from bookentry_contracts.reference import Timetable
+from bookentry_contracts.sftr.events import SftrOrdered
+from bookentry_formats.xml_documents import Schemas
 from bookentry_reporting import tables
 from bookentry_reporting.announcements import Announcements
 from bookentry_reporting.answers import Answers, Today
@@ -28,6 +31,7 @@ from bookentry_reporting.opening_watch import OpeningWatch, Wait
 from bookentry_reporting.overview.figures import Fail
 from bookentry_reporting.post import RECORD_PREFIX, Post, Serial
 from bookentry_reporting.register import Register
+from bookentry_reporting.sftr import wiring as sftr
 from bookentry_reporting.shortfalls import tell_shortfalls
 from bookentry_reporting.statements import Activity, Sent, Statements
 from bookentry_reporting.statuses import Statuses
@@ -48,6 +52,8 @@ class ReportingSettings(Settings):
     notices_kept: int = Field(default=50_000, ge=100)
     #: How long the opening may wait for a side service before the operator is alerted.
     opening_alert_seconds: float = Field(default=15, gt=0)
+    #: A folder of ISO 20022 schemas, to have SFTR records checked and to let reports pass through.
+    schemas: DirectoryPath | None = None
 
 
 class Reporting(Service):
@@ -157,6 +163,20 @@ class Reporting(Service):
         self.on(events.Baton, lambda baton: self._batons.count(baton.market))
         self.on(events.Repeated, statements.answer_again)
         self.on(events.Asked, Answers(register.search, balances, contracts, today, post).answer)
+
+        self.sftr = sftr.open_office(
+            store,
+            self.directory,
+            instructions=register,
+            balances=balances,
+            operators=seen.equities.operators,
+            tell=post.send,
+            alert=lambda at, rule, reason: public.alerted(events.Alerted(at=at, rule=rule, reason=reason)),
+            schemas=Schemas(settings.schemas) if settings.schemas else None,
+        )
+        for heard, handler in sftr.HANDLERS.items():
+            self.on(heard, partial(handler, self.sftr))
+        self.on(SftrOrdered, lambda ordered: trail.decided(sftr.decided(self.sftr, ordered)))
 
     def _follow_equities(self, seen: Sources) -> None:
         market = seen.equities

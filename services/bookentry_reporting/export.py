@@ -20,6 +20,7 @@ from bookentry_reporting.equities.summary import summarise
 from bookentry_reporting.overview.gather import gather
 from bookentry_reporting.overview.page import render
 from bookentry_reporting.post import RECORD_PREFIX
+from bookentry_reporting.sftr.export import export_reports
 from bookentry_runtime.kept import read_documents
 from bookentry_runtime.outbox import as_message, stored_lines
 from bookentry_runtime.store import paged, table_of
@@ -47,6 +48,7 @@ def export(connection: Connection, folder: str, title: str) -> int:
     for code in directory.participants:
         _notices(connection, code, out)
     report = render(gather(connection, directory, cash, title), summarise(connection))
+    export_reports(connection, out / "sftr")
     (out / "report.html").write_text(report, encoding="utf-8")
     return 0
 

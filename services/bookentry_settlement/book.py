@@ -12,6 +12,7 @@ from bookentry_contracts.events import Alerted, Event, Link
 from bookentry_contracts.identifiers import next_system_number
 from bookentry_contracts.instructions import Instruction
 from bookentry_contracts.requests import CouponRequested, ExchangeRequested
+from bookentry_contracts.sftr.events import ContractBooked
 from bookentry_contracts.transactions import Movement, Party, Shortfall, Transaction, transaction_id
 from bookentry_contracts.values import EURO, ZERO
 from bookentry_ledger.ledger import Ledger
@@ -147,6 +148,8 @@ class Book:
         self.live[live.id] = live
         self._index(live)
         self.arrivals.append(live)
+        if plan.opens:
+            self.emit(ContractBooked(at=self.day.now, transaction=transaction, contract=plan.opens))
         return live
 
     def save(self, live: Live) -> None:

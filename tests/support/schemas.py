@@ -12,7 +12,7 @@ import pytest
 from bookentry_formats.xml_documents import Schemas
 
 SETTING = "BOOKENTRY_TEST_SCHEMAS"
-_loaded = cache(Schemas)
+loaded = cache(Schemas)
 
 
 def schema_folder(family):
@@ -25,9 +25,9 @@ def schema_folder(family):
 
 @pytest.fixture
 def iso_schemas():
-    return _loaded(schema_folder("iso20022"))
+    return loaded(schema_folder("iso20022"))
 
 
 @pytest.fixture
 def sftr_schemas():
-    return _loaded(schema_folder("sftr"))
+    return loaded(schema_folder("sftr"))

@@ -12,7 +12,8 @@ from bookentry_contracts.equities.values import (
     Quantity,
     SecuritiesAccount,
 )
-from bookentry_contracts.values import Amount, Day, Exact, Isin, Message, ParticipantCode, Whole
+from bookentry_contracts.sftr.values import PositionAccount, Product, SerialNumber
+from bookentry_contracts.values import Amount, Day, Exact, Isin, Message, Moment, ParticipantCode, Whole
 
 FileKind = Literal["legs", "trades", "derivatives_cash", "deliveries", "lending"]
 SignedAmount = Annotated[
@@ -83,7 +84,22 @@ class DeliveryRecord(Message):
     currency: Currency
 
 
-class LendingRecord(Message):
+class LoanDetails(Message):
+    """What the SFTR reports of a lending order need (T-UTI-03). Settlement does not look at it."""
+
+    #: By default SL for a lender, and SB for a borrower.
+    product: Product | None = None
+    serial_number: SerialNumber | None = None
+    #: For SB and RA; by default that of the account in the member's client file.
+    position_account: PositionAccount | None = None
+    #: For SL; by default TR for an opening, and EX for a return.
+    lending_event: Literal["TR", "EX", "AS"] | None = None
+    #: Of the original trade; by default the settlement date.
+    trade_date: Day | None = None
+    executed_at: Moment | None = None
+
+
+class LendingRecord(LoanDetails):
     """E-DER-04."""
 
     id: Identifier

@@ -12,3 +12,5 @@ class Cancellation(Citing):
 
     code: Literal[TransactionCode.CANCELLATION] = TransactionCode.CANCELLATION
     trade_date: Day | None = None
+    #: T-MAP-03: the repo or loan should never have been booked, so its reports are retracted.
+    booked_in_error: bool | None = None

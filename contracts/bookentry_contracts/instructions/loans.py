@@ -6,13 +6,13 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from bookentry_contracts.codes import Side, TransactionCode
-from bookentry_contracts.instructions.shapes import Amending, Bilateral, Ending
+from bookentry_contracts.instructions.shapes import Amending, Bilateral, Ending, Financing
 from bookentry_contracts.instructions.transfers import OneSecurity
 from bookentry_contracts.refusals import Refusal, impossible, refuse
 from bookentry_contracts.values import Amount, Day, Isin, Rate
 
 
-class Lending(OneSecurity, Bilateral, Ending):
+class Lending(OneSecurity, Bilateral, Financing):
     """Without an `end_date` the loan is open-ended. Interest is a sum, or a base and a rate."""
 
     matched: ClassVar[tuple[str, ...]] = (

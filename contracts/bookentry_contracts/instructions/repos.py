@@ -5,13 +5,13 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from bookentry_contracts.codes import Direction, Side, TransactionCode
-from bookentry_contracts.instructions.shapes import Amending, Bilateral, Ending
+from bookentry_contracts.instructions.shapes import Amending, Bilateral, Financing
 from bookentry_contracts.instructions.transfers import OneSecurity
 from bookentry_contracts.refusals import Refusal, impossible, refuse
 from bookentry_contracts.values import ZERO, Amount, Day, Isin, ParticipantCode
 
 
-class Repurchase(OneSecurity, Bilateral, Ending):
+class Repurchase(OneSecurity, Bilateral, Financing):
     """A sale now and a purchase back at the end. `side` is the role in the opening leg."""
 
     matched: ClassVar = ("side", "isin", "nominal", "amount", "end_date", "end_time", "end_amount")

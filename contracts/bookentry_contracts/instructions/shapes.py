@@ -10,11 +10,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from bookentry_contracts.codes import TransactionCode
 from bookentry_contracts.refusals import Refusal
+from bookentry_contracts.sftr.values import Mic, Uti
 from bookentry_contracts.values import (
     ClockTime,
     Day,
     Message,
     MessageId,
+    Moment,
     Number,
     ParticipantCode,
     Reference,
@@ -91,6 +93,15 @@ class Ending(BaseInstruction):
     @property
     def ends_with_cash(self) -> bool:
         return False
+
+
+class Financing(Ending):
+    """A repo or loan, with what its SFTR reports may take from it. None of this is matched."""
+
+    #: It stands if both halves state the same (T-MAP-02).
+    uti: Uti | None = None
+    executed_at: Moment | None = None
+    venue: Mic | None = None
 
 
 class Bilateral(Dated):

@@ -10,6 +10,7 @@ from bookentry_contracts.equities.commands.clearing import (
 )
 from bookentry_contracts.equities.values import BalanceType, system_account
 from bookentry_contracts.refusals import refuse
+from bookentry_contracts.sftr.events import LoanSettled
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.clearing.orders import Loan, order_key
 from bookentry_equities.holdings import reclassify
@@ -50,6 +51,15 @@ def _settle(book: Book, order: Loan, drawn_on: BalanceType | None = None) -> boo
         )
     order.status = "SETTLED"
     book.orders.save(order)
+    book.emit(
+        LoanSettled(
+            at=book.now,
+            sender=order.sender,
+            file_id=order.file_id,
+            settlement_date=order.settlement_date,
+            loan=loan,
+        )
+    )
     return True
 
 

@@ -32,10 +32,6 @@ def _named(book: Book, command: AboutInstruction, rule: str) -> Instruction | Re
     return found if found.live else refuse(rule, field, getattr(command, field), f"is {found.status.lower()}")
 
 
-def _terms(command: Terms) -> Terms:
-    return Terms.model_construct(**{name: getattr(command, name) for name in Terms.model_fields})
-
-
 def _check_reference(book: Book, terms: Terms, number: int) -> Refusal | None:
     first = terms.operator_reference and book.references.get(f"{terms.operator}/{terms.operator_reference}")
     fault = f"was used for instruction {first}"
@@ -47,7 +43,7 @@ def _check_reference(book: Book, terms: Terms, number: int) -> Refusal | None:
 
 
 def instruct(book: Book, command: Instruct, number: int) -> Outcome:
-    terms = _terms(command)
+    terms = command.extract(Terms)
     instruction = Instruction(number, terms, 0, book.now, terms.condition == "HOLD", command.message_id)
     if refusal := validate(book, terms) or _check_reference(book, terms, number):
         book.update(instruction, refusal.rule, refusal.reason, status="REJECTED", field=refusal.field)
@@ -62,7 +58,7 @@ def amend(book: Book, command: AmendInstruction) -> Outcome:
     if instruction.sent_as or instruction.partner:
         rule, state = ("E-PRV-01", "sent to the provider") if instruction.sent_as else ("E-OTC-09", "matched")
         return refuse(rule, "instruction", instruction.id, f"is {state}, and can no longer be amended")
-    terms = _terms(command)
+    terms = command.extract(Terms)
     if refusal := validate(book, terms) or _check_reference(book, terms, instruction.id):
         return refusal
     book.pool.discard(instruction)

@@ -1,23 +1,14 @@
 """Commands about securities, calendars and the clock."""
 
-from typing import TypeVar
-
 from bookentry_contracts import commands
 from bookentry_contracts.events import CalendarChanged, SecurityChanged
 from bookentry_contracts.reference import CalendarDay, Security
 from bookentry_contracts.refusals import Refusal, refuse
-from bookentry_contracts.values import Message
 from bookentry_intake.administration.office import Done, Office, Verdict
 from bookentry_reference import derivation
 from bookentry_reference.admission import check_security, registered
 from bookentry_reference.directory import Directory
 from bookentry_reference.schedules import period_ends
-
-M = TypeVar("M", bound=Message)
-
-
-def part_of(command: Message, model: type[M]) -> M:
-    return model(**{field: getattr(command, field) for field in model.model_fields})
 
 
 def register_security(office: Office, command: commands.RegisterSecurity) -> Verdict:
@@ -64,7 +55,7 @@ def set_price(office: Office, command: commands.SetPrice) -> Verdict:
 def set_calendar_day(office: Office, command: commands.SetCalendarDay) -> Verdict:
     if command.day <= office.clock.reading.day or command.day < office.clock.now.date():
         return refuse("B-VAL-10", "day", command.day, "has already begun")
-    office.change(CalendarChanged(at=office.clock.now, day=part_of(command, CalendarDay)))
+    office.change(CalendarChanged(at=office.clock.now, day=command.extract(CalendarDay)))
     return Done(f"the calendars are changed for {command.day}")
 
 

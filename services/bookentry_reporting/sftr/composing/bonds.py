@@ -1,0 +1,160 @@
+"""The fields of a bond repo, buy/sell-back or loan (T-MAP-01, T-MAP-04). Both sides' come from one trade."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from bookentry_contracts.codes import TransactionCode
+from bookentry_contracts.sftr.commands import IdentifySftrClient, SupplySftrFee
+from bookentry_contracts.values import EURO
+from bookentry_reporting.sftr.composing import parties
+from bookentry_reporting.sftr.composing.parties import Entity
+from bookentry_reporting.sftr.composing.sheet import (
+    Exempt,
+    Lacking,
+    Sheet,
+    Value,
+    Values,
+    derived,
+    plain,
+    utc,
+)
+from bookentry_reporting.sftr.facts import BondFacts, Side, Trade
+from bookentry_reporting.sftr.office import Office, Supplied, pair_key
+
+_LENT_NUMBERS = ("2.40", "2.41", "2.42", "2.46", "2.48", "2.57", "2.51", "2.52", "2.53", "2.54", "2.55")
+_PLEDGED_NUMBERS = ("2.75", "2.78", "2.79", "2.83", "2.85", "2.88", "2.90", "2.91", "2.92", "2.93", "2.94")
+
+
+def supplied(office: Office, what: str, trade: Trade, side: Side) -> Supplied | None:
+    """What was said of the side's instruction, or else of the transaction."""
+    by_instruction = office.supplied.get(f"{what} {side.instruction}")
+    return by_instruction or office.supplied.get(f"{what} {side.participant} {trade.id}")
+
+
+def entity(office: Office, trade: Trade, side: Side) -> Entity:
+    if not side.client:
+        return parties.participant(office, side.participant)
+    client = supplied(office, "identify_sftr_client", trade, side)
+    if not isinstance(client, IdentifySftrClient):
+        return Entity(
+            Lacking(f"the client of {side.participant} in transaction {trade.id} (identify_sftr_client)")
+        )
+    return Entity(
+        client.lei or client.client_code or "", client, client.sector, client.exemption, not client.lei
+    )
+
+
+def fill(sheet: Sheet, facts: BondFacts) -> Exempt | None:
+    office, trade = sheet.office, facts.trade
+    sides = (trade.taker, trade.giver) if facts.takes else (trade.giver, trade.taker)
+    own, other = (entity(office, trade, side) for side in sides)
+    if exempt := parties.exemption(own, other):
+        return exempt
+    agreement = office.agreements.get(pair_key(*(side.participant for side in sides)))
+    sheet.fields = parties.table_one(sheet, office.rules.depository_lei, own, other, takes=facts.takes) | {
+        "1.17": parties.participant(office, sides[0].participant).code,
+        "2.1": trade.uti,
+        "2.3": sheet.report.event_date,
+        "2.5": False,
+        "2.8": trade.venue or ("XOFF" if sheet.details(trade.isin).admitted_to_trading else "XXXX"),
+        "2.9": agreement.agreement if agreement else "BIAG",
+        "2.10": agreement.name if agreement else None,
+        "2.12": utc(trade.executed_at) if trade.executed_at else f"{trade.trade_date}T00:00:00Z",
+        "2.13": trade.value_date,
+        "2.14": trade.end_date,
+        "2.99": "TCTN",
+    }
+    secured = _repo(sheet, trade) if trade.first_cash else _loan(sheet, trade)
+    if trade.first_collateral:
+        sheet.fields |= {"2.18": "SPEC", "2.73": False}
+        _collateral(sheet, trade, secured)
+    return None
+
+
+def _term(trade: Trade) -> Values:
+    return {"2.19": False, "2.21": trade.end_date is None, "2.22": "NOAP"}
+
+
+def _repo(sheet: Sheet, trade: Trade) -> Decimal:
+    """Returns what the collateral secured at conclusion."""
+    assert trade.cash
+    assert trade.first_cash
+    opening, closing = trade.first_cash
+    sheet.fields |= {"2.37": trade.cash[0], "2.38": trade.cash[1], "2.39": EURO}
+    if trade.code is TransactionCode.BUY_SELL_BACK:
+        sheet.fields |= {
+            "2.4": "SBSC",
+            "2.49": derived(lambda cash, n: cash / n * 100, 6, opening, trade.nominal),
+        }
+    else:
+        rate: Value = Lacking("the rate of a repo without opening cash (correct_sftr_report, field 2.23)")
+        if opening:
+            rate = derived(
+                lambda out, back, days: _yearly(back / out - 1, days), 6, opening, closing, trade.days or 1
+            )
+        sheet.fields |= _term(trade) | {"2.4": "REPO", "2.20": "TTCA", "2.23": rate, "2.24": "A004"}
+    return opening
+
+
+def _yearly(share: Fraction, days: Fraction) -> Fraction:
+    return share * 360 / days * 100
+
+
+def _worth(nominal: Decimal, price: Decimal | Lacking) -> Decimal | Lacking:
+    return derived(lambda n, p: n * p / 100, 2, nominal, price)
+
+
+def _loan(sheet: Sheet, trade: Trade) -> Decimal | Lacking:
+    """Returns the loan's value."""
+    price = sheet.price(trade.isin, trade.trade_date)
+    value, lent = (
+        _worth(trade.nominal, price),
+        _security(sheet, trade.isin, trade.nominal, sheet.report.event_date),
+    )
+    sheet.fields |= _term(trade) | dict(zip(_LENT_NUMBERS, lent, strict=True))
+    sheet.fields |= {"2.4": "SLEB", "2.49": plain(price), "2.56": value, "2.67": _fee(sheet, trade, value)}
+    sheet.fields |= {"2.68": False, "2.72": not trade.first_collateral}
+    sheet.fields |= {"2.20": "SICA" if trade.first_collateral else None}
+    return value
+
+
+def _fee(sheet: Sheet, trade: Trade, value: Decimal | Lacking) -> Decimal | Lacking:
+    if trade.interest_rate is not None:
+        return plain(trade.interest_rate)
+    if trade.days is not None and value:
+        return derived(
+            lambda due, lent, days: _yearly(due / lent, days), 6, trade.interest or 0, value, trade.days or 1
+        )
+    given = (supplied(sheet.office, "supply_sftr_fee", trade, side) for side in (trade.taker, trade.giver))
+    fee = next((each.rate for each in given if isinstance(each, SupplySftrFee)), None)
+    return Lacking(f"the yearly fee of the loan {trade.id} (supply_sftr_fee)") if fee is None else plain(fee)
+
+
+def _security(sheet: Sheet, isin: str, nominal: Decimal, day: date) -> tuple[Value, ...]:
+    security, details = sheet.office.directory.securities[isin], sheet.details(isin)
+    return (
+        "SECU",
+        isin,
+        sheet.static(isin, details.cfi or security.cfi, "CFI code"),
+        plain(nominal),
+        EURO,
+        _worth(nominal, sheet.price(isin, day)),
+        details.quality,
+        security.maturity,
+        details.issuer_country,
+        details.issuer_lei or parties.participant(sheet.office, security.issuer).code,
+        "GOVS",
+    )
+
+
+def _collateral(sheet: Sheet, trade: Trade, secured: Decimal | Lacking) -> None:
+    ((first, nominal),), day = trade.first_collateral.items(), sheet.report.event_date
+    price = sheet.price(first, trade.trade_date)
+    haircut = derived(lambda cover, n, p: (1 - cover / (n * p / 100)) * 100, 6, secured, nominal, price)
+    for asset, quantity in trade.collateral.items():
+        group: Values = {"2.75": "CASH", "2.76": quantity, "2.77": EURO}  # what a redemption has left
+        if asset != EURO:
+            group = dict(zip(_PLEDGED_NUMBERS, _security(sheet, asset, quantity, day), strict=True))
+            group |= {"2.87": plain(sheet.price(asset, day)), "2.95": bool(trade.first_cash)}
+        sheet.groups.append(group | {"2.89": haircut})

@@ -1,0 +1,145 @@
+"""The fields of cleared equity lending and of its margin (T-CCP-03 to T-CCP-07)."""
+
+from datetime import date
+from decimal import Decimal
+
+from bookentry_contracts.sftr.commands import SetSftrMargin
+from bookentry_contracts.values import EURO
+from bookentry_reporting.sftr.composing import parties
+from bookentry_reporting.sftr.composing.parties import Entity
+from bookentry_reporting.sftr.composing.sheet import Exempt, Lacking, Sheet, Value, derived, plain, utc
+from bookentry_reporting.sftr.facts import Holder, LendingFacts, MarginFacts, Role
+from bookentry_reporting.sftr.office import Office
+
+_ZERO = Decimal(0)
+
+
+def _client(office: Office, holder: Holder, day: date) -> Entity:
+    """As the client file had it on the day. One that was declared too late is still better known than not."""
+    account = holder.account or ""
+    names = [name for name in (account, holder.securities_account) if name]
+    rows = (office.members.client(holder.member, name, on) for on in (day, date.max) for name in names)
+    row, person = next(filter(None, rows), None), holder.securities_account or account
+    if row is None or row.lei is None:
+        return Entity(person, row.profile if row else parties.USUAL_PROFILE, person=True)
+    stated = office.accounts.get(f"{holder.member}/{account}")
+    profile = row.profile.model_copy(update={"responsible_lei": stated.responsible_lei if stated else None})
+    return Entity(row.lei, profile, profile.sector)
+
+
+def _facing(sheet: Sheet, role: Role, holder: Holder) -> tuple[Entity, Entity]:
+    """The reporting party, and the other."""
+    member = parties.participant(sheet.office, holder.member)
+    if role in ("R1", "R2"):
+        house = Entity(sheet.office.rules.ccp_lei, sector="CCPS")
+        return (house, member) if role == "R1" else (member, house)
+    client = _client(sheet.office, holder, sheet.report.event_date)
+    return (member, client) if role == "R3" else (client, member)
+
+
+def portfolio_code(office: Office, holder: Holder) -> str:
+    return holder.account or office.member_code(holder.member)
+
+
+def fill_loan(sheet: Sheet, facts: LendingFacts) -> Exempt | None:
+    office, report, isin = sheet.office, sheet.report, facts.isin
+    own, other = _facing(sheet, facts.role, facts.holder)
+    if exempt := parties.exemption(own, other):
+        return exempt
+    house, member = office.rules.ccp_lei, parties.participant(office, facts.holder.member).code
+    price, closing = (
+        derived(lambda p: p, 5, sheet.price(isin, day)) for day in (facts.priced_on, report.event_date)
+    )
+    fixed = f"{facts.start_date}T18:00:00Z" if facts.by_corporate_action else None
+    details, component = sheet.details(isin), report.action == "POSC"
+    takes = facts.lends == (facts.role in ("R2", "R4"))
+    sheet.fields = parties.table_one(sheet, house, own, other, takes=takes) | {
+        "1.13": own.code,
+        "1.16": member,
+        "1.17": house if facts.role == "R1" else member,
+        "2.1": report.subject,
+        "2.3": report.event_date,
+        "2.4": "SLEB",
+        "2.5": True,
+        "2.6": fixed or utc(facts.completed_at),
+        "2.7": house,
+        "2.8": "XADE",
+        "2.9": "OTHR",
+        "2.10": "ATHEXRulebookHCMC",
+        "2.12": fixed or utc(facts.executed_at),
+        "2.13": facts.start_date,
+        "2.19": False,
+        "2.21": True,
+        "2.22": "NOAP",
+        "2.40": "SECU",
+        "2.41": isin,
+        "2.42": sheet.static(isin, details.cfi, "CFI code"),
+        "2.46": facts.quantity,
+        "2.49": plain(price),
+        "2.50": EURO,
+        "2.51": "NOAP",
+        "2.52": date.max,
+        "2.53": details.issuer_country,
+        "2.54": sheet.static(isin, details.issuer_lei, "issuer's LEI"),
+        "2.55": details.segment,
+        "2.56": derived(lambda p, n: p * n, 2, price, facts.quantity),
+        "2.57": derived(lambda p, n: p * n, 2, closing, facts.quantity),
+        "2.67": "0.00001",
+        "2.68": False,
+        "2.72": None if component else True,
+        "2.73": False if component else None,
+        "2.96": "NTAV" if component else None,
+        "2.97": portfolio_code(office, facts.holder),
+        "2.99": facts.level,
+    }
+    return None
+
+
+def figures(office: Office, holder: Holder, day: date) -> list[SetSftrMargin]:
+    """The clearing house's: of a client's account, or of all the member's clearing accounts."""
+    if holder.account:
+        return list(filter(None, [office.margins.get(f"{day}/{holder.member}/account/{holder.account}")]))
+    return list(office.margins.starting_with(f"{day}/{holder.member}/clearing/"))
+
+
+def _initial_and_excess(sheet: Sheet, facts: MarginFacts, given: list[SetSftrMargin]) -> tuple[Value, Value]:
+    holder, day = facts.holder, sheet.report.event_date
+    if facts.lending_only:
+        return None, None
+    if facts.emptied:
+        return _ZERO, _ZERO
+    if holder.account and (declared := sheet.office.members.declared(day, holder.member, holder.account)):
+        return plain(declared.margin), plain(declared.excess)
+    if not (margins := [each.margin for each in given if each.margin is not None]):
+        return Lacking(
+            f"the margin of portfolio {portfolio_code(sheet.office, holder)} on {day} (set_sftr_margin)"
+        ), None
+    margin, collateral = sum(margins, _ZERO), sum((each.collateral or _ZERO for each in given), _ZERO)
+    return plain(margin), plain(max(_ZERO, collateral - margin))
+
+
+def fill_margin(sheet: Sheet, facts: MarginFacts) -> Exempt | None:
+    office, day = sheet.office, sheet.report.event_date
+    own, other = _facing(sheet, facts.role, facts.holder)
+    if exempt := parties.exemption(own, other):
+        return exempt
+    given, posts = figures(office, facts.holder, day), facts.role in ("R2", "R4")
+    initial, excess = _initial_and_excess(sheet, facts, given)
+    paid = sum((each.settlement or _ZERO for each in given), _ZERO) * (-1 if posts else 1)
+    sheet.other_is_person = other.person
+    sheet.fields = {
+        "3.1": sheet.now,
+        "3.2": day,
+        "3.3": office.rules.ccp_lei,
+        "3.4": own.code,
+        "3.5": parties.responsible(own, other),
+        "3.6": other.code,
+        "3.7": portfolio_code(office, facts.holder),
+        "3.8" if posts else "3.12": initial,
+        "3.16" if posts else "3.18": excess,
+    }
+    if paid:
+        sheet.fields["3.10" if paid > 0 else "3.14"] = plain(abs(paid))
+    elif facts.lending_only:  # only a portfolio that has emptied is reported without a payment
+        sheet.fields["3.10" if posts else "3.14"] = _ZERO
+    return None

@@ -1,0 +1,120 @@
+"""Turns what is due into files, in the order of events, a page at a time (T-GEN-01, T-GEN-04, T-GEN-05)."""
+
+from collections import Counter, defaultdict
+from datetime import date, datetime
+from heapq import merge
+from itertools import islice
+
+from bookentry_contracts.queries import PAGE
+from bookentry_contracts.sftr.notices import ReportLine, SftrNotice
+from bookentry_formats.sftr.fields import Record, faults
+from bookentry_formats.sftr.writing import VERSION, write_file, write_record
+from bookentry_formats.xml_documents import RefusedError, parse
+from bookentry_reporting.sftr.composing import Exempt, compose
+from bookentry_reporting.sftr.files import OutgoingFile, SentRecord
+from bookentry_reporting.sftr.office import Office
+from bookentry_reporting.sftr.reports import TABLE, Market, Report
+
+_MOST_RECORD_BYTES = 2**24
+
+
+def file_name(office: Office, day: date, market: Market, message: str) -> str:
+    kind = f"{market}-{message.replace('.', '')}"
+    return f"{day:%Y%m%d}-{kind}-{office.counters.next_number(day, kind)}.xml"
+
+
+def as_line(report: Report) -> ReportLine:
+    about = {name: getattr(report, name) for name in ("action", "subject", "event_date", "state", "reason")}
+    return ReportLine(report=report.id, **about)
+
+
+class Dispatch:
+    """A day that its market has not closed yet stays back, since its prices may still change."""
+
+    def __init__(self, office: Office, market: Market, now: datetime) -> None:
+        self._office, self._market, self._now = office, market, now
+        self._closed = office.counters.closed.get(market, date.min)
+        #: The first report of each thread that does not go.
+        self._obstacles: dict[tuple[str, str], int] = {}
+        self._files: dict[str, OutgoingFile] = {}
+        self._records: list[SentRecord] = []
+        self._sent: Counter[str] = Counter()
+        self._exceptions: defaultdict[str, list[ReportLine]] = defaultdict(list)
+        self.held = 0
+
+    def run(self) -> int:
+        """Returns how many reports went."""
+        office, own = self._office, TABLE.c.market == self._market
+        waiting = merge(
+            *(office.reports.where(own, TABLE.c.state == state) for state in ("due", "held", "rejected"))
+        )
+        last = 0
+        while page := list(islice(waiting, PAGE)):
+            # One that has just been held may be read once more, under that state.
+            decided = [(report, self._decide(report)) for report in page if report.id > last]
+            last = page[-1].id
+            office.reports.save([after for before, after in decided if after != before])
+            office.files.add_records(self._records)
+            self._records = []
+        for file in self._files.values():
+            office.files.add(file)
+        for member in sorted({*self._sent, *self._exceptions}):
+            office.tell(
+                member,
+                SftrNotice(at=self._now, sent=self._sent[member], exceptions=tuple(self._exceptions[member])),
+            )
+        if self.held:
+            office.alert(
+                self._now, "T-GEN-05", f"{self.held} more SFTR reports of the {self._market} market are held"
+            )
+        return self._sent.total()
+
+    def _decide(self, report: Report) -> Report:
+        thread = report.party, report.subject
+        if report.state == "rejected" or report.event_date > self._closed:
+            after = report
+        elif earlier := self._obstacles.get(thread):
+            after = report._replace(state="held", reason=f"waits for report {earlier}")
+        else:
+            after = self._attempt(report)
+        if after.state not in ("sent", "exempt"):
+            self._obstacles.setdefault(thread, report.id)
+        if after.state == "held" and after != report:
+            self.held += report.state != "held"
+            if len(own := self._exceptions[report.member]) < PAGE:
+                own.append(as_line(after))
+        return after
+
+    def _attempt(self, report: Report) -> Report:
+        record = compose(self._office, report, self._now)
+        if isinstance(record, Exempt):
+            return report._replace(state="exempt", reason=record.reason)
+        if isinstance(record, list):
+            return report._replace(state="held", reason="; ".join(record))
+        attempt = int(report.record_id.rpartition("-")[2]) + 1 if report.record_id else 1
+        record_id = f"BE{report.id:012}-{attempt}"
+        xml = write_record(record, record_id)
+        if wrong := list(faults(record)) or self._schema_faults(record, xml):
+            return report._replace(state="held", reason="; ".join(dict.fromkeys(wrong)))
+        file = self._files.get(report.message) or OutgoingFile(
+            file_name(self._office, self._now.date(), self._market, report.message),
+            report.message,
+            self._now,
+            0,
+        )
+        self._files[report.message] = file._replace(records=file.records + 1)
+        self._records.append(SentRecord(file.name, report.id, record_id, xml))
+        self._sent[report.member] += 1
+        late = self._now.date() > report.due_on
+        return report._replace(
+            state="sent", reason=None, record_id=record_id, file=file.name, sent_at=self._now, late=late
+        )
+
+    def _schema_faults(self, record: Record, xml: str) -> list[str]:
+        schemas = self._office.schemas
+        if schemas is not None and record.message + VERSION in schemas:
+            try:
+                schemas.check(parse(b"".join(write_file(record.message, [xml])), _MOST_RECORD_BYTES))
+            except RefusedError as error:
+                return [error.refusal.reason]
+        return []

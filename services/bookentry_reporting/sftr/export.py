@@ -1,0 +1,40 @@
+"""The SFTR results of a run: every file that was made, and the register of reports."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, select
+
+from bookentry_formats.tables import write_csv
+from bookentry_reporting.sftr.files import content_of
+from bookentry_reporting.sftr.reports import TABLE
+from bookentry_reporting.sftr.tables import SftrFiles
+from bookentry_runtime.store import paged, table_of
+
+_COLUMNS = [
+    "id",
+    "member",
+    "party",
+    "subject",
+    "message",
+    "action",
+    "event_date",
+    "due_on",
+    "state",
+    "late",
+    "file",
+    "reason",
+]
+
+
+def export_reports(connection: Connection, out: Path) -> None:
+    if connection.execute(select(TABLE.c.id).limit(1)).first() is None:
+        return
+    out.mkdir(exist_ok=True)
+    write_csv(
+        out / "reports.csv",
+        _COLUMNS,
+        paged(connection, select(*(TABLE.c[name] for name in _COLUMNS)), TABLE.c.id),
+    )
+    for name in connection.execute(select(table_of(SftrFiles).c.name)).scalars().all():
+        with (out / name).open("wb") as file:
+            file.writelines(content_of(connection, name))

@@ -1,0 +1,148 @@
+"""The register of reports, and which action may follow which (T-ACT-01, T-GEN-01)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, bindparam, select
+
+from bookentry_contracts.sftr.values import ReportState
+from bookentry_formats.sftr.fields import Action, MessageName
+from bookentry_reference.calendars import Calendar
+from bookentry_reporting.sftr.facts import Facts, StoredFacts
+from bookentry_reporting.sftr.tables import SftrReports
+from bookentry_runtime.kept import adapter
+from bookentry_runtime.store import Store, paged, table_of
+
+#: Pass-through reports are of neither market.
+Market = Literal["bonds", "equities", "passed"]
+TABLE = table_of(SftrReports)
+OPENING_ACTIONS = ("NEWT", "POSC")
+_LAST_ACTION = (
+    select(TABLE.c.action)
+    .where(TABLE.c.subject == bindparam("subject"), TABLE.c.party == bindparam("party"))
+    .where(TABLE.c.action != "CORR", TABLE.c.state != "dropped", TABLE.c.state != "exempt")
+    .order_by(TABLE.c.id.desc())
+    .limit(1)
+)
+
+
+class Thread(NamedTuple):
+    """The reports of one party about one subject, which go in order (T-GEN-04)."""
+
+    market: Market
+    #: The participant who sees them, and answers for them.
+    member: str
+    party: str
+    #: A UTI, a portfolio, or "reuse".
+    subject: str
+    message: MessageName
+
+
+class Report(NamedTuple):
+    id: int
+    market: Market
+    member: str
+    party: str
+    subject: str
+    message: MessageName
+    action: Action
+    event_date: date
+    due_on: date
+    facts: str
+    state: ReportState = "due"
+    reason: str | None = None
+    #: JSON: the fields that were set by hand.
+    overrides: str | None = None
+    #: These three are of the last time that it was sent.
+    record_id: str | None = None
+    file: str | None = None
+    sent_at: datetime | None = None
+    late: bool = False
+
+    @property
+    def thread(self) -> Thread:
+        return Thread(self.market, self.member, self.party, self.subject, self.message)
+
+    def read_facts(self) -> Facts:
+        facts: Facts = adapter(StoredFacts).validate_json(self.facts)
+        return facts
+
+
+@dataclass
+class Counters:
+    last_report: int = 0
+    #: The last day that each market has closed.
+    closed: dict[str, date] = field(default_factory=dict)
+    #: What has been numbered on `day`: UTIs, and files of each kind.
+    day: date = date.min
+    numbers: dict[str, int] = field(default_factory=dict)
+
+    def next_number(self, day: date, kind: str) -> int:
+        """The two markets' clocks may differ, so each day's numbers are kept for a while."""
+        if day > self.day:
+            oldest = str(date.fromordinal(day.toordinal() - 400))
+            self.day, self.numbers = day, {k: n for k, n in self.numbers.items() if k > oldest}
+        key = f"{day} {kind}"
+        self.numbers[key] = self.numbers.get(key, 0) + 1
+        return self.numbers[key]
+
+
+def may_follow(last: str | None, action: Action) -> bool:
+    if last is None or action in OPENING_ACTIONS:
+        return last is None and action in OPENING_ACTIONS
+    return last != "EROR" and (last not in ("POSC", "ETRM") or action in ("CORR", "EROR"))
+
+
+class Reports:
+    def __init__(self, store: Store, counters: Counters, calendar: Calendar) -> None:
+        self._store, self._counters, self._calendar = store, counters, calendar
+
+    def last_action(self, thread: Thread) -> str | None:
+        about = {"subject": thread.subject, "party": thread.party}
+        return self._store.connection.execute(_LAST_ACTION, about).scalar()
+
+    def file(self, thread: Thread, action: Action, event_date: date, facts: Facts) -> Report | None:
+        """None if the action cannot come at this point of the thread."""
+        return (
+            self.add(thread, action, event_date, facts)
+            if may_follow(self.last_action(thread), action)
+            else None
+        )
+
+    def add(self, thread: Thread, action: Action, event_date: date, facts: Facts, **more: Any) -> Report:
+        self._counters.last_report += 1
+        body = adapter(StoredFacts).dump_json(facts, exclude_none=True).decode()
+        due_on = self._calendar.next_business_day(event_date)
+        report = Report(self._counters.last_report, *thread, action, event_date, due_on, body, **more)
+        self._store.insert(SftrReports, [report])
+        return report
+
+    def save(self, reports: Sequence[Report]) -> None:
+        self._store.replace(SftrReports, reports)
+
+    def get(self, report_id: int) -> Report | None:
+        return next(self.where(TABLE.c.id == report_id), None)
+
+    def where(self, *conditions: ColumnElement[bool]) -> Iterator[Report]:
+        """In the order of their events. They may be saved on the way."""
+        return (
+            Report(*row)
+            for row in paged(self._store.connection, select(TABLE).where(*conditions), TABLE.c.id)
+        )
+
+    def of_thread(self, thread: Thread) -> list[Report]:
+        """Those that count."""
+        own = self.where(TABLE.c.subject == thread.subject, TABLE.c.party == thread.party)
+        return [report for report in own if report.state not in ("dropped", "exempt")]
+
+    def drop(self, reports: Sequence[Report], reason: str) -> None:
+        self.save([report._replace(state="dropped", reason=reason) for report in reports])
+
+    def retract(self, thread: Thread, day: date) -> Report | None:
+        """For what was booked in error: EROR, or nothing if no report has gone (T-MAP-03)."""
+        own = self.of_thread(thread)
+        unsent = [each for each in own if each.state not in ("sent", "accepted") and each.action != "EROR"]
+        self.drop(unsent, "booked in error")
+        return self.file(thread, "EROR", day, own[-1].read_facts()) if own else None
