@@ -27,11 +27,13 @@ from bookentry_reporting.equities.projection import Projection
 from bookentry_reporting.looks.counter import LOOKS_PER_BATCH, Counter
 from bookentry_reporting.looks.keeping import Closings, Latest, Shelf, Waiting
 from bookentry_reporting.looks.sources import Sources
+from bookentry_reporting.metrics import ReportingMeter
 from bookentry_reporting.opening_watch import OpeningWatch, Wait
 from bookentry_reporting.overview.figures import Fail
 from bookentry_reporting.post import RECORD_PREFIX, Post, Serial
 from bookentry_reporting.register import Register
 from bookentry_reporting.sftr import wiring as sftr
+from bookentry_reporting.sftr.folders import Folders
 from bookentry_reporting.shortfalls import tell_shortfalls
 from bookentry_reporting.statements import Activity, Sent, Statements
 from bookentry_reporting.statuses import Statuses
@@ -54,6 +56,10 @@ class ReportingSettings(Settings):
     opening_alert_seconds: float = Field(default=15, gt=0)
     #: A folder of ISO 20022 schemas, to have SFTR records checked and to let reports pass through.
     schemas: DirectoryPath | None = None
+    #: Where SFTR files are left for a repository's adapter, and where it leaves feedback. By default
+    #: `sftr/outgoing` and `sftr/incoming` in `data`.
+    sftr_outgoing: Path | None = None
+    sftr_incoming: Path | None = None
 
 
 class Reporting(Service):
@@ -174,6 +180,13 @@ class Reporting(Service):
             alert=lambda at, rule, reason: public.alerted(events.Alerted(at=at, rule=rule, reason=reason)),
             schemas=Schemas(settings.schemas) if settings.schemas else None,
         )
+        self._latest = seen.latest
+        self.sftr_folders = Folders(
+            self.sftr,
+            settings.sftr_outgoing or settings.data / "sftr" / "outgoing",
+            settings.sftr_incoming or settings.data / "sftr" / "incoming",
+        )
+        self.meter = self._meter = ReportingMeter(seen, self.sftr.files.undelivered)
         for heard, handler in sftr.HANDLERS.items():
             self.on(heard, partial(handler, self.sftr))
         self.on(SftrOrdered, lambda ordered: trail.decided(sftr.decided(self.sftr, ordered)))
@@ -193,8 +206,11 @@ class Reporting(Service):
         return self._batons.allow(feed)
 
     def tick(self) -> None:
+        self._meter.tick()
         if not self.directory.parameters.lockstep:
             self._watch.look()
+        if self._latest.at:
+            self.sftr_folders.tend(self._latest.at)
 
     def mailboxes(self) -> Collection[str]:
         return (looks.MAILBOX,)

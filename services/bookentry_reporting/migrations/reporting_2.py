@@ -37,6 +37,7 @@ def upgrade() -> None:
         sa.Column("xml", sa.String, nullable=False),
     )
     op.create_index("sftrrecords_by_id", "sftrrecords", ["record_id"])
+    op.create_index("sftrrecords_by_report", "sftrrecords", ["report"])
     op.create_table(
         "sftrfiles",
         sa.Column("name", KEY, primary_key=True),
@@ -60,7 +61,8 @@ def upgrade() -> None:
         "sftrcollateral",
         "sftrleis",
         "sftruploads",
-        "sftrfeedback",
+        "sftrparts",
+        "sftrdigests",
         "sftrloans",
         "sftrpositions",
         "sftrmargins",

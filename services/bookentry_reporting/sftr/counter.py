@@ -6,6 +6,7 @@ from typing import Any
 
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.sftr import commands as c
+from bookentry_contracts.sftr.events import SftrOrdered
 from bookentry_reporting.sftr import (
     bonds,
     corporate_actions,
@@ -14,6 +15,7 @@ from bookentry_reporting.sftr import (
     margins,
     reuse,
     static_data,
+    uploads,
 )
 from bookentry_reporting.sftr.dispatch import Dispatch
 from bookentry_reporting.sftr.office import Office, Outcome
@@ -76,6 +78,9 @@ def _not_the_clearing_house(office: Office, command: c.SftrCommand) -> Refusal |
     )
 
 
-def decide(office: Office, command: c.SftrCommand, now: datetime) -> Outcome:
+def decide(office: Office, ordered: SftrOrdered) -> Outcome:
+    command = ordered.command
+    if isinstance(command, c.UploadSftrFile):
+        return uploads.receive(office, command, ordered)
     refusal = _not_the_clearing_house(office, command) or static_data.check_identifiers(command)
-    return refusal or _RULES[type(command)](office, command, now)
+    return refusal or _RULES[type(command)](office, command, ordered.at)

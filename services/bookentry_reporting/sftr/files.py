@@ -1,14 +1,18 @@
 """The files that go to the repository, as they are stored."""
 
-from collections.abc import Iterator, MutableMapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, MutableMapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select, update
 
 from bookentry_formats.sftr.writing import write_file
-from bookentry_reporting.sftr.tables import SftrFiles, SftrRecords
+from bookentry_reporting.sftr.tables import SftrFiles, SftrRecords, SftrReports
 from bookentry_runtime.store import Store, paged, table_of
+
+_FILES, _RECORDS, _REPORTS = table_of(SftrFiles), table_of(SftrRecords), table_of(SftrReports)
+_STEM = re.compile("[0-9]{8}-[a-z]{1,10}-auth[0-9]{3}-[0-9]{1,9}")
 
 
 class OutgoingFile(NamedTuple):
@@ -29,12 +33,16 @@ class SentRecord(NamedTuple):
 
 def content_of(connection: Connection, name: str) -> Iterator[bytes]:
     """Never all in memory, unless it passed through."""
-    files, records = table_of(SftrFiles), table_of(SftrRecords)
-    file = OutgoingFile(*connection.execute(select(files).where(files.c.name == name)).one())
+    file = OutgoingFile(*connection.execute(select(_FILES).where(_FILES.c.name == name)).one())
     if file.content is not None:
         return iter([file.content])
-    own = select(records.c.report, records.c.xml).where(records.c.file == name)
-    return write_file(file.message, (row.xml for row in paged(connection, own, records.c.report)))
+    own = select(_RECORDS.c.report, _RECORDS.c.xml).where(_RECORDS.c.file == name)
+    return write_file(file.message, (row.xml for row in paged(connection, own, _RECORDS.c.report)))
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """By day, and within a kind by number, so that each thread's reports keep their order (T-GEN-04)."""
+    return sorted(names, key=lambda name: (name.rpartition("-")[0], len(name), name))
 
 
 class Files:
@@ -52,3 +60,34 @@ class Files:
 
     def content(self, name: str) -> Iterator[bytes]:
         return content_of(self._store.connection, name)
+
+    def size(self, name: str) -> int:
+        """In records; 0 if there is no such file."""
+        return self._store.read(select(_FILES.c.records).where(_FILES.c.name == name)).scalar() or 0
+
+    def named_in(self, text: str) -> set[str]:
+        """The files whose names, with or without the extension, are part of a text."""
+        return set(filter(self.size, (f"{stem}.xml" for stem in _STEM.findall(text.lower()))))
+
+    def unanswered(self) -> set[str]:
+        return set(
+            self._store.read(select(_REPORTS.c.file).where(_REPORTS.c.state == "sent").distinct()).scalars()
+        )
+
+    def records_with_id(self, record_id: str) -> list[SentRecord]:
+        found = select(_RECORDS).where(_RECORDS.c.record_id == record_id).order_by(_RECORDS.c.report)
+        return [SentRecord(*row) for row in self._store.read(found)]
+
+    def records_about(self, subject: str, files: Collection[str]) -> list[SentRecord]:
+        """Those in these files or, given none, every attempt of the reports that await an answer."""
+        among = _RECORDS.c.file.in_(files) if files else _REPORTS.c.state == "sent"
+        found = select(_RECORDS).join(_REPORTS, _REPORTS.c.id == _RECORDS.c.report)
+        found = found.where(_REPORTS.c.subject == subject, among).order_by(_RECORDS.c.report)
+        return [SentRecord(*row) for row in self._store.read(found)]
+
+    def accept_rest(self, name: str) -> int:
+        """Marks as accepted the reports in a file that await an answer. Returns how many there were."""
+        waiting = _REPORTS.c.state == "sent", _REPORTS.c.file == name
+        count: int = self._store.read(select(func.count()).where(*waiting)).scalar()
+        self._store.write(update(_REPORTS).where(*waiting).values(state="accepted"))
+        return count

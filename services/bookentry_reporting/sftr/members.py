@@ -1,24 +1,12 @@
-"""What members' files have said of their clients, as it stood on each day (T-FILE-01, T-FILE-02)."""
+"""What members' files have said of their clients, as it stood on each day (T-FILE)."""
 
 from collections.abc import MutableMapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from bookentry_contracts.sftr.reference import Profile
+from bookentry_formats.sftr.member_files import Client
 from bookentry_reporting.sftr.stored import Stored
-
-
-@dataclass(frozen=True, kw_only=True)
-class Client:
-    position_account: str | None = None
-    #: Padded to 10 digits.
-    securities_account: str | None = None
-    #: Absent for a natural person.
-    lei: str | None = None
-    name: str | None = None
-    reporting: bool = False
-    profile: Profile
 
 
 @dataclass(frozen=True)
@@ -27,6 +15,14 @@ class Version:
 
     since: date
     client: Client | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A row of the LEI list from some day on. Without a name, it is deleted."""
+
+    since: date
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,8 +36,13 @@ def client_key(member: str, position_account: str | None, securities_account: st
 
 
 class Members:
-    def __init__(self, clients: MutableMapping[str, list[Version]], collateral: Stored[Declared]) -> None:
-        self._clients, self._collateral = clients, collateral
+    def __init__(
+        self,
+        clients: MutableMapping[str, list[Version]],
+        collateral: Stored[Declared],
+        leis: MutableMapping[str, list[Listing]],
+    ) -> None:
+        self._clients, self._collateral, self._leis = clients, collateral, leis
         #: The keys of the rows that name each of a member's accounts, of either kind.
         self._naming: dict[tuple[str, str], set[str]] = {}
         for key in clients:
@@ -65,6 +66,22 @@ class Members:
         """By a position account or a securities account."""
         rows = (self.row(key, day) for key in sorted(self._naming.get((member, account), ())))
         return next(filter(None, rows), None)
+
+    def client_keys(self, member: str) -> list[str]:
+        return [key for key in self._clients if key.startswith(f"{member}/")]
+
+    def leis(self, member: str) -> list[str]:
+        """All that have ever been on its list."""
+        return [key.partition("/")[2] for key in self._leis if key.startswith(f"{member}/")]
+
+    def lists(self, member: str, lei: str, day: date = date.max) -> bool:
+        listings = [each for each in self._leis.get(f"{member}/{lei}", ()) if each.since <= day]
+        return bool(listings and listings[-1].name)
+
+    def change_listing(self, member: str, lei: str, listing: Listing) -> None:
+        """It takes the place of any change that was to come on or after its day."""
+        earlier = [each for each in self._leis.get(f"{member}/{lei}", ()) if each.since < listing.since]
+        self._leis[f"{member}/{lei}"] = [*earlier, listing]
 
     def declared(self, day: date, member: str, account: str) -> Declared | None:
         return self._collateral.get(f"{day}/{member}/{account}")

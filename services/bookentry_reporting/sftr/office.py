@@ -18,6 +18,7 @@ from bookentry_reporting.register import Register
 from bookentry_reporting.sftr.facts import Holder, Trade
 from bookentry_reporting.sftr.files import Files
 from bookentry_reporting.sftr.members import Members
+from bookentry_reporting.sftr.parts import Parts
 from bookentry_reporting.sftr.prices import Prices
 from bookentry_reporting.sftr.reports import Counters, Reports
 from bookentry_reporting.sftr.stored import Stored
@@ -109,6 +110,9 @@ class Office:
     files: Files
     prices: Prices
     members: Members
+    parts: Parts
+    #: The name of each file of feedback or of pass-through reports that has been taken, by its digest.
+    digests: Stored[str]
     profiles: MutableMapping[str, Profile]
     delegations: MutableMapping[str, Delegation]
     securities: MutableMapping[str, SecurityDetails]

@@ -40,7 +40,7 @@ class SftrReports(Base, table=True):
 class SftrRecords(Base, table=True):
     """Each record as it was sent. A report that is sent again has several."""
 
-    __table_args__ = (Index("sftrrecords_by_id", "record_id"),)
+    __table_args__ = (Index("sftrrecords_by_id", "record_id"), Index("sftrrecords_by_report", "report"))
 
     file: str = Field(primary_key=True, sa_type=KEY)
     report: int = Field(primary_key=True, sa_type=BigInteger)
@@ -111,10 +111,14 @@ class SftrLeis(Base, Document, table=True):
 
 
 class SftrUploads(Base, Document, table=True):
-    """The parts of uploads that are not complete."""
+    """The uploads that are not complete."""
 
 
-class SftrFeedback(Base, Document, table=True):
+class SftrParts(Base, Document, table=True):
+    """Their parts."""
+
+
+class SftrDigests(Base, Document, table=True):
     """The digest of each file of feedback or of pass-through reports that has been taken."""
 
 

@@ -14,8 +14,9 @@ from bookentry_reporting.sftr import bonds, counter, lending, margins, reuse, st
 from bookentry_reporting.sftr.dispatch import Dispatch
 from bookentry_reporting.sftr.facts import Trade
 from bookentry_reporting.sftr.files import Files
-from bookentry_reporting.sftr.members import Declared, Members, Version
+from bookentry_reporting.sftr.members import Declared, Listing, Members, Version
 from bookentry_reporting.sftr.office import Clearing, Declarations, Loan, Office, Position, Supplied
+from bookentry_reporting.sftr.parts import Parts, Upload
 from bookentry_reporting.sftr.prices import Prices
 from bookentry_reporting.sftr.reports import Counters, Reports
 from bookentry_reporting.sftr.stored import Stored
@@ -37,7 +38,10 @@ def open_office(store: Store, directory: Directory, **from_reporting: Any) -> Of
         members=Members(
             documents(store, tables.SftrClients, str, list[Version]),
             Stored(store, tables.SftrCollateral, Declared),
+            documents(store, tables.SftrLeis, str, list[Listing]),
         ),
+        parts=Parts(documents(store, tables.SftrUploads, str, Upload), Stored(store, tables.SftrParts, str)),
+        digests=Stored(store, tables.SftrDigests, str),
         profiles=documents(store, tables.SftrProfiles, str, Profile),
         delegations=documents(store, tables.SftrDelegations, str, Delegation),
         securities=documents(store, tables.SftrSecurities, str, SecurityDetails),
@@ -59,6 +63,7 @@ def _close_bonds(office: Office, event: events.StatementsDue) -> None:
     if event.stage == "close":
         bonds.close_day(office, event.at.date())
         reuse.close_day(office, event.at.date())
+        office.parts.drop_stale(event.at)
         office.counters.closed["bonds"] = event.at.date()
         Dispatch(office, "bonds", event.at).run()
 
@@ -86,7 +91,7 @@ def decided(office: Office, ordered: SftrOrdered) -> events.Decided:
         command=command.command,
         by=command.by,
         body=command.model_dump_json(exclude_none=True, exclude=_UNRECORDED),
-        outcome=counter.decide(office, command, ordered.at),
+        outcome=counter.decide(office, ordered),
     )
 
 

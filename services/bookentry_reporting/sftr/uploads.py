@@ -1,0 +1,59 @@
+"""Who may upload what, and how a faulty file is refused: whole, with line and column."""
+
+from datetime import datetime
+
+from bookentry_contracts.queries import PAGE
+from bookentry_contracts.refusals import Refusal, refuse
+from bookentry_contracts.sftr.commands import UploadSftrFile
+from bookentry_contracts.sftr.events import SftrOrdered
+from bookentry_contracts.sftr.notices import SftrFileRefused
+from bookentry_formats.sftr.faults import FaultyFileError
+from bookentry_reporting.sftr import feedback, member_files, pass_through
+from bookentry_reporting.sftr.office import Office, Outcome
+from bookentry_runtime.store import chunks
+
+_MEMBERS_FILES = {
+    "clients": member_files.take_clients,
+    "collateral": member_files.take_collateral,
+    "leis": member_files.take_leis,
+    "reports": pass_through.forward,
+}
+
+
+def _not_allowed(office: Office, upload: UploadSftrFile) -> Refusal | None:
+    """Intake has seen to it that a participant names itself, so only the depository can name none."""
+    member = upload.participant
+    if member is None:
+        missing = Refusal(rule="T-DEL-02", field="participant", reason="participant is missing")
+        return None if upload.kind == "feedback" else missing
+    if upload.kind == "feedback":
+        return refuse("T-GEN-05", "kind", upload.kind, "is for the depository to upload, with no participant")
+    return pass_through.not_offered(office, member) if upload.kind == "reports" else None
+
+
+def _take(office: Office, upload: UploadSftrFile, content: bytes, now: datetime) -> str:
+    if upload.participant is None:
+        return feedback.take(office, upload.name, content, now)
+    return _MEMBERS_FILES[upload.kind](office, upload.participant, content, now)
+
+
+def receive(office: Office, upload: UploadSftrFile, ordered: SftrOrdered) -> Outcome:
+    content = _not_allowed(office, upload) or office.parts.add(ordered.origin, upload, ordered.at)
+    if isinstance(content, Refusal):
+        return content
+    if content is None:
+        return f"part {upload.part} of {upload.parts} of {upload.name} is received"
+    try:
+        return _take(office, upload, content, ordered.at)
+    except FaultyFileError as error:
+        pages = list(chunks(error.faults, PAGE))
+        for page in pages:
+            notice = SftrFileRefused(
+                at=ordered.at,
+                message_id=ordered.message_id,
+                name=upload.name,
+                faults=tuple(page),
+                last_page=page is pages[-1],
+            )
+            office.tell(ordered.origin, notice)
+        return Refusal(rule=error.faults[0].rule, reason=f"{upload.name} is refused: {error}")
