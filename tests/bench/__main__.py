@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("throughput", "income", "equities", "console")
+PARTS = ("throughput", "income", "equities", "sftr", "console")
 RESULTS = Path("build/bench.json")
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
