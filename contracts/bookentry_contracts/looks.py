@@ -20,10 +20,14 @@ from bookentry_contracts.equities.notices import InstructionStatus, OrderStatus
 from bookentry_contracts.equities.reference import EquitiesTimetable
 from bookentry_contracts.notices import Short, Step
 from bookentry_contracts.reference import Timetable
+from bookentry_contracts.sftr.values import ReportState
 from bookentry_contracts.values import Day, Message, ParticipantCode, Shaped
 
 MAILBOX = "looks"
 MOST_ROWS = 500
+#: A count stops here, so that it costs the same however long the history.
+MOST_COUNTED = 10_000
+SftrMessage = Literal["auth.052", "auth.070", "auth.071"]
 Row = dict[str, str | int | None]
 
 
@@ -102,6 +106,21 @@ LISTINGS: Mapping[str, Listing] = {
     "equities/cash-accounts": Listing(
         "Cash accounts", "The operators' sub-accounts with their settlement banks.", group="Equities"
     ),
+    "sftr/reports": Listing(
+        "Reports",
+        "Newest first. Search for a whole UTI or portfolio. "
+        "A late one was sent after its deadline, or is unsent and past it.",
+        ("q", "participant", "status"),
+        group="SFTR",
+        statuses=(*get_args(ReportState), "late"),
+    ),
+    "sftr/files": Listing(
+        "Files",
+        "What was made for the repository, and whether it has reached the outgoing folder. Latest day first.",
+        ("day",),
+        for_participants=False,
+        group="SFTR",
+    ),
     "alerts": Listing(
         "Alerts", "What needs the operator, newest first.", (), for_participants=False, group=None
     ),
@@ -123,12 +142,14 @@ class Filters(Message):
 
 class Look(Message):
     id: Annotated[str, Shaped("[0-9a-f]{32}", "32 hex digits")]
-    #: A listing, "today" or "instruction".
+    #: A listing, "today", "instruction", "sftr/report" or "sftr/records".
     name: Annotated[str, Field(max_length=40)]
     #: The participant who is looking, and sees only its own business (B-REP-1). None is the depository.
     viewer: ParticipantCode | None
     filters: Filters = Field(default_factory=Filters)
     instruction: Annotated[int, Field(ge=0, le=2**53)] = 0
+    report: Annotated[int, Field(ge=0, le=2**53)] = 0
+    message: SftrMessage = "auth.052"
 
     def to_json(self) -> bytes:
         """`viewer` is always stated, so that leaving it out cannot widen a look."""
@@ -137,7 +158,7 @@ class Look(Message):
 
 class Column(Message):
     name: str
-    kind: Literal["text", "prose", "amount", "count", "quantity", "status", "time", "hidden"] = "text"
+    kind: Literal["text", "code", "prose", "amount", "count", "quantity", "status", "time", "hidden"] = "text"
     #: The console's path for a cell, with the names of the row's columns in braces.
     link: str | None = None
 
@@ -147,6 +168,8 @@ class Table(Message):
     rows: tuple[Row, ...]
     #: Pass as `after` to get the next page. The last page has none.
     next: str | None = None
+    #: With the first page of some listings: how many there are of each status, up to `MOST_COUNTED`.
+    counts: dict[str, int] | None = None
 
 
 class Interval(Message):
@@ -236,10 +259,36 @@ class Story(Message):
     chain: tuple[Link, ...]
 
 
+class SftrStory(Message):
+    """One SFTR report."""
+
+    report: int
+    member: str
+    name: str | None = None
+    state: ReportState
+    late: bool
+    reason: str | None = None
+    terms: dict[str, str]
+    #: Its record, as it was last sent.
+    xml: str | None = None
+    #: The latest reports of the same party on the same subject.
+    thread: Table
+
+
+class SftrRecords(Message):
+    """A page of the records that were sent on a day. The last page is empty."""
+
+    records: tuple[str, ...]
+    next: str | None = None
+
+
 class Refused(Message):
     why: Literal["forbidden", "unknown", "invalid", "failed"]
     reason: str
 
 
+Answer = Table | Today | Story | SftrStory | SftrRecords
+
+
 class Reply(Message):
-    answer: Annotated[Table | Today | Story | Refused, Field(union_mode="left_to_right")]
+    answer: Annotated[Answer | Refused, Field(union_mode="left_to_right")]

@@ -226,3 +226,59 @@ tests:
             exp_annotations:
               summary: "An authorisation waits for the depository's approval"
               runbook: docs/runbook.md#bookentryauthorisationswaiting
+  - name: BookentrySftrReportsHeld
+    interval: 1m
+    input_series:
+      - series: 'bookentry_sftr_unsent_reports{state="held"}'
+        values: 0x9 2x70
+    alert_rule_test:
+      - {alertname: BookentrySftrReportsHeld, eval_time: 69m, exp_alerts: []}
+      - alertname: BookentrySftrReportsHeld
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "SFTR reports are held for lack of data"
+              runbook: docs/runbook.md#bookentrysftrreportsheld
+  - name: BookentrySftrReportsRejected
+    interval: 1m
+    input_series:
+      - series: 'bookentry_sftr_unsent_reports{state="rejected"}'
+        values: 0x9 2x15
+    alert_rule_test:
+      - {alertname: BookentrySftrReportsRejected, eval_time: 14m, exp_alerts: []}
+      - alertname: BookentrySftrReportsRejected
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: "warning"}
+            exp_annotations:
+              summary: "The trade repository has rejected reports"
+              runbook: docs/runbook.md#bookentrysftrreportsrejected
+  - name: BookentrySftrReportsOverdue
+    interval: 1m
+    input_series:
+      - series: 'bookentry_sftr_overdue_reports'
+        values: 0x9 2x15
+    alert_rule_test:
+      - {alertname: BookentrySftrReportsOverdue, eval_time: 14m, exp_alerts: []}
+      - alertname: BookentrySftrReportsOverdue
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: "critical"}
+            exp_annotations:
+              summary: "SFTR reports are unsent past their deadline"
+              runbook: docs/runbook.md#bookentrysftrreportsoverdue
+  - name: BookentrySftrFilesUndelivered
+    interval: 1m
+    input_series:
+      - series: 'bookentry_sftr_undelivered_files'
+        values: 0x9 2x20
+    alert_rule_test:
+      - {alertname: BookentrySftrFilesUndelivered, eval_time: 19m, exp_alerts: []}
+      - alertname: BookentrySftrFilesUndelivered
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: "critical"}
+            exp_annotations:
+              summary: "SFTR files cannot be put in the outgoing folder"
+              runbook: docs/runbook.md#bookentrysftrfilesundelivered

@@ -111,3 +111,31 @@ groups:
         annotations:
           summary: "An authorisation waits for the depository's approval"
           runbook: docs/runbook.md#bookentryauthorisationswaiting
+      - alert: BookentrySftrReportsHeld
+        expr: max(bookentry_sftr_unsent_reports{state="held"}) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "SFTR reports are held for lack of data"
+          runbook: docs/runbook.md#bookentrysftrreportsheld
+      - alert: BookentrySftrReportsRejected
+        expr: max(bookentry_sftr_unsent_reports{state="rejected"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The trade repository has rejected reports"
+          runbook: docs/runbook.md#bookentrysftrreportsrejected
+      - alert: BookentrySftrReportsOverdue
+        expr: max(bookentry_sftr_overdue_reports) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "SFTR reports are unsent past their deadline"
+          runbook: docs/runbook.md#bookentrysftrreportsoverdue
+      - alert: BookentrySftrFilesUndelivered
+        expr: max(bookentry_sftr_undelivered_files) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "SFTR files cannot be put in the outgoing folder"
+          runbook: docs/runbook.md#bookentrysftrfilesundelivered

@@ -22,6 +22,7 @@ _MODULES = {
     "operator": "operator",
     "equities": "equities",
     "registry": "registry",
+    "sftr": "sftr",
     "verify": "up",
     "smoke": "smoke",
     "backup": "stores",

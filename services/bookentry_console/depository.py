@@ -5,7 +5,7 @@ stream, and so wait for the whole chain.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any, Literal, TypeVar
 
@@ -14,6 +14,7 @@ from fastapi import HTTPException
 from pydantic import BaseModel, ValidationError
 
 from bookentry_client.line import DepositoryError, Line, new_message_id
+from bookentry_client.sftr import Uploaded, upload
 from bookentry_console.users import User
 from bookentry_contracts import looks, streams
 from bookentry_contracts.commands import BaseCommand
@@ -21,7 +22,7 @@ from bookentry_contracts.notices import InvoiceNotice, Result
 from bookentry_contracts.queries import InvoiceQuery
 from bookentry_runtime.pulse import HEALTH_KEY
 
-A = TypeVar("A", looks.Table, looks.Today, looks.Story)
+A = TypeVar("A", looks.Table, looks.Today, looks.Story, looks.SftrStory, looks.SftrRecords)
 
 SERVICES = (
     "intake",
@@ -37,6 +38,7 @@ SERVICES = (
 _SILENT_SECONDS = 10
 _LOOK_SECONDS = 5
 _CHAIN_SECONDS = 15
+_UPLOAD_SECONDS = 120
 _MOST_WAITING_LOOKS = 1000
 _STATUSES = {
     "forbidden": HTTPStatus.FORBIDDEN,
@@ -90,6 +92,15 @@ class Depository:
             if not (after := table.next):
                 return
 
+    def sftr_records(self, user: User, message: looks.SftrMessage, filters: looks.Filters) -> Iterator[str]:
+        after = None
+        while True:
+            wanted = filters.model_copy(update={"after": after, "limit": looks.MOST_ROWS})
+            found = self.look(user, "sftr/records", looks.SftrRecords, message=message, filters=wanted)
+            yield from found.records
+            if not (after := found.next):
+                return
+
     def health(self) -> list[Health]:
         reports = {name.decode(): body for name, body in self._redis.hgetall(HEALTH_KEY).items()}
         return [
@@ -109,6 +120,15 @@ class Depository:
                 "There is no result yet, and the command may still be carried out. "
                 "Reload this page to go on waiting: it will not be carried out twice"
             )
+            raise HTTPException(HTTPStatus.GATEWAY_TIMEOUT, reason) from error
+
+    def upload(self, user: User, parts: Sequence[Mapping[str, Any]]) -> Uploaded:
+        """It goes down the operator's stream, so the caller must have checked whose file it is."""
+        try:
+            with Line(self._url, timeout=_UPLOAD_SECONDS) as line:
+                return upload(line, parts, by=user.name)
+        except DepositoryError as error:
+            reason = "There is no result yet, and the file may still be taken"
             raise HTTPException(HTTPStatus.GATEWAY_TIMEOUT, reason) from error
 
     def invoice(self, user: User, query: InvoiceQuery) -> InvoiceNotice:

@@ -18,9 +18,11 @@ from bookentry_contracts.equities.commands import EQUITIES_COMMANDS
 from bookentry_contracts.equities.commands.clearing import ClearingFile
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
+from bookentry_contracts.sftr.commands import SFTR_COMMANDS, UploadSftrFile
 
-#: Bond instructions, files and Redis passwords are left to the `bookentry` command, and investors' details to
-#: their operators.
+#: Bond instructions, clearing files and Redis passwords are left to the `bookentry` command, and investors'
+#: details to
+#: their operators. SFTR files have a page of their own.
 MARKETS: Mapping[str, Mapping[str, type[BaseCommand]]] = {
     "Participants and bonds": {
         name: model
@@ -29,6 +31,7 @@ MARKETS: Mapping[str, Mapping[str, type[BaseCommand]]] = {
     },
     "Equities": {name: model for name, model in EQUITIES_COMMANDS.items() if model is not ClearingFile},
     "Investor registry": {name: model for name, model in REGISTRY_COMMANDS.items() if model.speaker is None},
+    "SFTR": {name: model for name, model in SFTR_COMMANDS.items() if model is not UploadSftrFile},
 }
 OFFERED = {name: model for commands in MARKETS.values() for name, model in commands.items()}
 

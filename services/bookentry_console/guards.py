@@ -14,8 +14,10 @@ from urllib.parse import parse_qsl
 from fastapi import Depends, HTTPException, Request
 from sqlalchemy import Engine
 
+from bookentry_client.sftr import MOST_BYTES
 from bookentry_console.depository import Depository
 from bookentry_console.logins import ATTEMPT_SECONDS, Logins, TooManyAttemptsError
+from bookentry_console.multipart import Upload, read_multipart
 from bookentry_console.settings import ConsoleSettings
 from bookentry_console.users import Role, User, Users
 
@@ -82,19 +84,42 @@ def _operator(user: Anyone) -> User:
     return user
 
 
-async def _form(request: Request, cookie: str) -> dict[str, str]:
-    body = b""
+async def _body(request: Request, most_bytes: int, too_large: str) -> bytes:
+    body = bytearray()
     async for chunk in request.stream():
-        if len(body := body + chunk) > MOST_FORM_BYTES:
-            raise HTTPException(413, f"a form has at most {MOST_FORM_BYTES} bytes")
+        body += chunk
+        if len(body) > most_bytes:
+            raise HTTPException(413, too_large)
+    return bytes(body)
+
+
+def _check_token(request: Request, cookie: str, token: str) -> None:
+    secret = request.cookies.get(cookie)
+    if not (secret and hmac.compare_digest(token.encode(), csrf_token(secret).encode())):
+        raise HTTPException(HTTPStatus.FORBIDDEN, "the form is out of date; open its page again")
+
+
+async def _form(request: Request, cookie: str) -> dict[str, str]:
+    body = await _body(request, MOST_FORM_BYTES, f"a form has at most {MOST_FORM_BYTES} bytes")
     try:
         fields = dict(parse_qsl(body.decode(), max_num_fields=_MOST_FORM_FIELDS))
     except ValueError:
         raise HTTPException(HTTPStatus.BAD_REQUEST, "the form cannot be read") from None
-    secret, token = request.cookies.get(cookie), fields.pop("csrf", "")
-    if not (secret and hmac.compare_digest(token.encode(), csrf_token(secret).encode())):
-        raise HTTPException(HTTPStatus.FORBIDDEN, "the form is out of date; open its page again")
+    _check_token(request, cookie, fields.pop("csrf", ""))
     return fields
+
+
+async def _posted_file(request: Request, _: Anyone) -> Upload:
+    content_type = request.headers.get("content-type", "")
+    if not content_type.startswith("multipart/form-data"):
+        return Upload(await _form(request, SESSION_COOKIE))
+    body = await _body(request, MOST_BYTES + MOST_FORM_BYTES, f"a file has at most {MOST_BYTES:,} bytes")
+    try:
+        upload = read_multipart(content_type, body)
+    except ValueError:
+        raise HTTPException(HTTPStatus.BAD_REQUEST, "the form cannot be read") from None
+    _check_token(request, SESSION_COOKIE, upload.fields.pop("csrf", ""))
+    return upload
 
 
 async def _posted(request: Request, _: Anyone) -> dict[str, str]:
@@ -107,4 +132,5 @@ async def _posted_login(request: Request) -> dict[str, str]:
 
 Operator = Annotated[User, Depends(_operator)]
 Posted = Annotated[dict[str, str], Depends(_posted)]
+PostedFile = Annotated[Upload, Depends(_posted_file)]
 PostedLogin = Annotated[dict[str, str], Depends(_posted_login)]

@@ -30,6 +30,11 @@ def menu(user: User, here: str) -> Menu:
         opened = listing.group if item.current else opened
         if listing.in_menu and (listing.for_participants or not user.participant):
             (groups.setdefault(listing.group, []) if listing.group else alone).append(item)
+    transfers = [_item("/sftr/download", "Download", here)]
+    if user.participant or user.role is Role.OPERATOR:
+        transfers.append(_item("/sftr/upload", "Upload", here))
+    groups["SFTR"] += transfers
+    opened = "SFTR" if any(item.current for item in transfers) else opened
     if user.role is Role.OPERATOR:
         alone += [_item("/commands", "Commands", here), _item("/users", "Users", here)]
     markets = [Item(pages[0].path, group, group == opened) for group, pages in groups.items()]

@@ -17,12 +17,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from bookentry_console.guards import SESSION_COOKIE, csrf_token
 from bookentry_console.menu import menu
 from bookentry_console.users import User
-from bookentry_contracts.looks import Column, Row
+from bookentry_contracts.looks import MOST_COUNTED, Column, Row
 from bookentry_formats.tables import write_csv
 
 MOST_ROWS_TO_DOWNLOAD = 200_000
 _UNITS = ((10**12, "tn"), (10**9, "bn"), (10**6, "m"), (10**3, "k"))
-_CAPITALS = {"bic", "ccp", "cfi", "iban", "isin", "lei", "pm", "sftr", "target2"}
+_CAPITALS = {"bic", "ccp", "cfi", "iban", "isin", "lei", "pm", "sftr", "target2", "uti"}
 
 
 def label(name: str) -> str:
@@ -66,6 +66,7 @@ _TEMPLATES.filters |= {
     "link": _link,
     "amount": lambda amount: f"{Decimal(amount):,.2f}",
     "whole": lambda number: f"{number:,}",
+    "counted": lambda number: f"{MOST_COUNTED:,}+" if number >= MOST_COUNTED else f"{number:,}",
     "utc": lambda seconds: f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S} UTC",
 }
 
@@ -82,10 +83,12 @@ def page(request: Request, template: str, title: str, status: int = 200, **value
     return HTMLResponse(_TEMPLATES.get_template(f"{template}.html").render(common | values), status)
 
 
+def attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
 def download(name: str, kind: str, content: str | bytes) -> Response:
-    return Response(
-        content, media_type=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'}
-    )
+    return Response(content, media_type=kind, headers=attachment(name))
 
 
 def csv_download(name: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -> Response:

@@ -9,6 +9,7 @@ from tests.monitoring.watching import free_ports
 from tests.support.console import MARKUP, SECRET_AMOUNT, SECRET_REFERENCE, Visitor, start_console
 from tests.support.depository import BOND, DAY, ISSUER, A, B, C, account
 from tests.support.live import live_system
+from tests.support.sftr import lei
 
 
 def sale(number, seller, buyer, amount, day, reference):
@@ -34,6 +35,9 @@ def site(tmp_path_factory):
             {"command": "register_security", "isin": BOND, "name": "Bond", "issuer": ISSUER, **bond},
             {"command": "load_holding", "account": account(A), "isin": BOND, "nominal": 3000},
             {"command": "fund_cash", "participant": B, "amount": 5000},
+            {"command": "amend_participant", "participant": A, "lei": lei(A)},
+            {"command": "set_sftr_delegation", "participant": A, "agreement": "SA/1", "off_exchange": True},
+            {"command": "declare_sftr_reuse", "participant": A, "isin": BOND, "amount": SECRET_AMOUNT},
             *equities_business.set_up(),
             *equities_business.first_day(),
             {"command": "advance_clock", "to": f"{DAY}T09:00:00"},

@@ -7,15 +7,18 @@ from contextlib import closing
 
 import pytest
 
+from bookentry_client.sftr import MOST_BYTES
 from bookentry_console.forms import OFFERED
 from bookentry_console.routes import ROUTERS
 from bookentry_contracts.looks import LISTINGS
 from tests.console.equities_business import BUYERS_ACCOUNT, SELLERS_ACCOUNT
 from tests.monitoring.watching import get
+from tests.support.command import run_here
 from tests.support.console import PASSWORD, SECRET_AMOUNT, SECRET_REFERENCE, Visitor, hidden
 from tests.support.depository import DAY, A, B, C, account
 from tests.support.equities import X
 from tests.support.live import eventually
+from tests.support.sftr import lei
 
 ROUTES = [(method, r.path) for router in ROUTERS for r in router.routes for method in r.methods]
 PUBLIC = {"/login", "/healthz", "/readyz"}
@@ -36,7 +39,7 @@ def third_bank(site):
 def fill(site):
     """Puts the first bank's business into a route's path."""
     (own,) = site.operator.rows("instructions", q=f"{A}/1")
-    values = {"instruction": own["id"], "wanted": own["id"], "command": "fund_cash"}
+    values = {"instruction": own["id"], "wanted": own["id"], "command": "fund_cash", "report": 1}
     return lambda path: path.format(participant=A, month="2026-03", kind="csv", **values)
 
 
@@ -57,6 +60,7 @@ def test_the_operator_gets_every_page_and_markup_stays_text(site, fill):
     for method, path in ROUTES:
         if method == "GET":
             about = {"participant": A, "day": DAY} if "statement" in path else {}
+            about |= {"day": DAY, "message": "auth.071"} if "document" in path else {}
             response = site.operator.get(fill(path), params=about)
             assert response.status_code == 200, path
             if "html" in response.headers["content-type"]:
@@ -91,9 +95,59 @@ def test_a_participant_is_refused_anothers_data_on_every_route(third_bank, fill)
     assert third_bank.get(f"/api/invoices/{C}/running").json()["invoice"]["participant"] == C
 
 
+@pytest.mark.rule("T-DEL-02")
+def test_a_member_downloads_its_own_reports_of_a_day(site, third_bank):
+    wanted = {"day": DAY, "message": "auth.071"}
+    with user(site, "first", "participant", A) as first_bank:
+        response = first_bank.get("/sftr/document", params=wanted)
+        assert SECRET_AMOUNT in first_bank.get("/sftr/reports/1").text
+    assert f"20260310-{A}-auth071.xml" in response.headers["content-disposition"]
+    assert (
+        response.content
+        == (site.live.stores.data / "sftr/outgoing/20260310-bonds-auth071-1.xml").read_bytes()
+    )
+    assert third_bank.get("/sftr/document", params=wanted).status_code == 404
+
+
+def upload(visitor, content, name="leis.csv", **fields):
+    form = {"csrf": visitor.csrf, "kind": "leis"} | fields
+    return visitor.post("/sftr/upload", data=form, files={"file": (name, content)})
+
+
+def lei_list(count):
+    return "Action;LEI;Name;Date\r\n" + "".join(
+        f"A;{lei(f'F{n:05}')};Fund;2026-03-12\r\n" for n in range(count)
+    )
+
+
+@pytest.mark.rule("T-FILE-03")
+def test_a_member_uploads_for_itself_and_is_shown_every_fault(site, third_bank):
+    faulty = upload(third_bank, lei_list(1) + "A;<b id=x>;Fund;2026-03-12\r\n", name="<b id=x>.csv").text
+    assert '<td class="count">3</td><td class="count">2</td>' in faulty
+    assert "<b id=x" not in faulty
+    assert "badge done" in upload(third_bank, lei_list(1500)).text
+    assert site.operator.rows("audit")[0]["by"] == "third"
+    for forbidden in ({"participant": A}, {"kind": "feedback"}, {"csrf": site.operator.csrf}):
+        assert upload(third_bank, lei_list(1), **forbidden).status_code == 403
+    assert upload(third_bank, "").status_code == upload(site.operator, lei_list(1)).status_code == 422
+    assert upload(third_bank, bytes(MOST_BYTES + 2**17)).status_code == 413
+    cut_short = {"content-type": "multipart/form-data; boundary=b"}
+    assert third_bank.post("/sftr/upload", content=b"--b\r\n", headers=cut_short).status_code == 400
+
+
+def test_the_command_line_uploads_and_prints_every_fault(site, tmp_path):
+    file, reach = tmp_path / "leis.csv", ("--redis-url", site.live.system.redis_url, "--participant", B)
+    file.write_text(lei_list(1) + "X;WRONG;Fund;2026-03-12\n")
+    assert re.search(r"\n +3 +1 +T-FILE-03", run_here("sftr", "upload", "leis", file, *reach, expect=1))
+    file.write_text(lei_list(1))
+    run_here("sftr", "upload", "leis", file, *reach)
+    assert "has not delegated" in run_here("sftr", "back-load", *reach, expect=1)
+
+
 def test_read_only_sees_all_and_changes_nothing(site):
     with user(site, "reader", "read-only") as reader:
         assert reader.rows("audit")
+        assert upload(reader, lei_list(1), participant=A).status_code == 403
         assert reader.get("/users").status_code == 403
         assert reader.submit("/commands/run_cycle/confirm", message_id="r").status_code == 403
         site.operator.submit("/users", action="remove", name="reader")

@@ -9,8 +9,15 @@ from bookentry_reporting.looks.counter import ANSWERERS
 from tests.support.depository import BOND, DAY, A, B, C, Depository, account, standard_market
 
 
-def look(market, name, viewer=None, instruction=0, **filters):
-    asked = Look(id="0" * 32, name=name, viewer=viewer, instruction=instruction, filters=Filters(**filters))
+def look(market, name, viewer=None, instruction=0, report=0, **filters):
+    asked = Look(
+        id="0" * 32,
+        name=name,
+        viewer=viewer,
+        instruction=instruction,
+        report=report,
+        filters=Filters(**filters),
+    )
     answer = market.workers["reporting"].service.looks.answer(Look.model_validate_json(asked.to_json()))
     return Reply.model_validate_json(Reply(answer=answer).to_json()).answer
 

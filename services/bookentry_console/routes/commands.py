@@ -13,8 +13,12 @@ from bookentry_client.line import new_message_id
 from bookentry_console.forms import MARKETS, OFFERED, FormError, fields_of, read_command, stated
 from bookentry_console.guards import Operator, Posted, parts
 from bookentry_console.rendering import label, page
+from bookentry_contracts.commands import BaseCommand
+from bookentry_contracts.sftr.commands import BaseSftrCommand
 
 router = APIRouter(include_in_schema=False)
+#: By who else may give the command.
+_SFTR_GROUPS = {None: "the_depository's", "participant": "for_a_member", "sender": "for_the_clearing_house"}
 
 
 def _offered(command: str, _: Operator) -> str:
@@ -31,12 +35,18 @@ def _step(request: Request, name: str, step: str, form: Mapping[str, str], **val
     return page(request, "command", label(name), step=step, given=stated(name, form), **about, **values)
 
 
+def _group(model: type[BaseCommand]) -> str:
+    if issubclass(model, BaseSftrCommand):
+        return _SFTR_GROUPS[model.speaker]
+    return model.__module__.rpartition(".")[2]
+
+
 @router.get("/commands")
 def all_commands(request: Request, _: Operator) -> Response:
     markets: dict[str, dict[str, list[tuple[str, str]]]] = {}
     for market, commands in MARKETS.items():
         for name, model in commands.items():
-            group = markets.setdefault(market, {}).setdefault(model.__module__.rpartition(".")[2], [])
+            group = markets.setdefault(market, {}).setdefault(_group(model), [])
             group.append((name, model.__doc__ or ""))
     return page(request, "commands", "Commands", markets=markets)
 

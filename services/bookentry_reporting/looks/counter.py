@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from bookentry_contracts import streams
-from bookentry_contracts.looks import LISTINGS, Filters, Look, Refused, Reply, Story, Table, Today, reply_key
-from bookentry_reporting.looks import day, equities, holdings, instructions, papers, trail
+from bookentry_contracts.looks import LISTINGS, Answer, Filters, Look, Refused, Reply, Table, reply_key
+from bookentry_reporting.looks import day, equities, holdings, instructions, papers, sftr, trail
 from bookentry_reporting.looks.paging import RefusedError
 from bookentry_reporting.looks.sources import Sources
 from bookentry_runtime.database import is_outage
@@ -45,6 +45,8 @@ ANSWERERS: Mapping[str, Callable[[Sources, Filters], Table]] = {
     "equities/instructions": equities.instructions,
     "equities/holdings": equities.holdings,
     "equities/cash-accounts": equities.cash_accounts,
+    "sftr/reports": sftr.reports,
+    "sftr/files": sftr.files,
     "alerts": trail.alerts,
     "audit": trail.audit,
 }
@@ -73,7 +75,7 @@ class Counter:
                     pipeline.expire(key, _REPLY_SECONDS)
                 await pipeline.execute()
 
-    def answer(self, look: Look) -> Table | Today | Story | Refused:
+    def answer(self, look: Look) -> Answer | Refused:
         try:
             return self._answer(look)
         except RefusedError as error:
@@ -84,7 +86,7 @@ class Counter:
             log.exception("the look at %s failed", look.name)
             return Refused(why="failed", reason="reporting could not answer; see its log")
 
-    def _answer(self, look: Look) -> Table | Today | Story:
+    def _answer(self, look: Look) -> Answer:
         sources, viewer, filters = self._sources, look.viewer, look.filters
         if viewer and not sources.belongs(filters.participant or viewer, viewer):
             raise RefusedError("forbidden", "a participant sees only its own business")
@@ -92,6 +94,11 @@ class Counter:
             return day.today(sources, viewer)
         if look.name == "instruction":
             return instructions.story(sources, look.instruction, viewer)
+        if look.name == "sftr/report":
+            return sftr.story(sources, look.report, viewer)
+        about = filters.participant or viewer
+        if look.name == "sftr/records":
+            return sftr.records(sources, look, about and sources.directory.owner(about))
         if look.name not in ANSWERERS:
             raise RefusedError("unknown", "there is no such listing")
         listing = LISTINGS[look.name]
@@ -99,7 +106,6 @@ class Counter:
             raise RefusedError("forbidden", "this is not open to participants")
         if filters.status and filters.status not in listing.statuses:
             raise RefusedError("invalid", f"status must be one of: {', '.join(listing.statuses) or 'none'}")
-        about = filters.participant or viewer
         # A subsidiary has a statement of its own. All else of it is listed with its parent's.
         if about and look.name != "statement":
             about = sources.directory.owner(about)

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
+from bookentry_reporting.overview.sftr import SftrSummary
+
 INTERVAL = timedelta(minutes=5)
 
 
@@ -100,3 +102,4 @@ class Overview:
     refused: Sequence[Refused]
     participants: Sequence[ParticipantRow]
     statuses: Mapping[str, int]
+    sftr: SftrSummary | None = None

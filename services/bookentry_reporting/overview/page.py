@@ -44,6 +44,7 @@ def render(overview: Overview, equities: EquitiesSummary | None = None) -> str:
         title=overview.title,
         bonds=bonds,
         equities=equities,
+        sftr=overview.sftr,
         dates=sorted({*(day.day for day in days if bonds), *(equities.days if equities else ())}),
         quiet_days=len(days) - len(active),
         totals=summaries.totals(days),
