@@ -12,9 +12,19 @@ from bookentry_contracts.participants import Participant
 from bookentry_contracts.queries import ClockQuery
 from bookentry_contracts.reading import Unreadable
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
+from bookentry_contracts.sftr.commands import SFTR_COMMANDS
 from bookentry_formats.channels import read_document
 from bookentry_formats.documents import Parsed
 from bookentry_runtime.settings import configured_rules
+
+#: SFTR commands about cleared lending keep their place among the equities market's messages.
+_OF_THE_MARKETS = frozenset(
+    {
+        *EQUITIES_COMMANDS,
+        *REGISTRY_COMMANDS,
+        *(name for name, model in SFTR_COMMANDS.items() if model.market == "equities"),
+    }
+)
 
 
 def market_command(message: Mapping[str, Any]) -> str | None:
@@ -22,7 +32,7 @@ def market_command(message: Mapping[str, Any]) -> str | None:
     name = message.get("command")
     if name == "submit_document":
         name = read_as_configured(message["text"], {}).fields.get("command")
-    return name if name in EQUITIES_COMMANDS or name in REGISTRY_COMMANDS else None
+    return name if name in _OF_THE_MARKETS else None
 
 
 def read_as_configured(text: str, participants: Mapping[str, Participant]) -> Parsed | Unreadable:

@@ -13,6 +13,8 @@ from rich.text import Text
 _COLOURS = {
     "settled": "green",
     "accepted": "green",
+    "sent": "green",
+    "held": "yellow",
     "pending": "yellow",
     "unmatched": "yellow",
     "failing": "yellow",

@@ -62,7 +62,7 @@ def test_rows_are_in_order_and_inside_the_week(week):
 
 def test_participants_and_securities_carry_what_sftr_reports_need(week):
     assert len({lei.validate(row["lei"]) for row in week["participants"]}) == 23
-    assert Counter(row["sftr"] for row in week["participants"]) == {"Y": 21, "N": 2}
+    assert Counter(row["sftr"] for row in week["participants"]) == {"Y": 18, "N": 5}
     assert all(cfi.is_valid(row["cfi"]) for row in week["securities"])
 
 
@@ -70,5 +70,9 @@ def test_every_kind_of_business_appears(week):
     assert {row["code"] for row in week["instructions"]} == set(INSTRUCTIONS) - {"31", "32"}
     commands = {"run_cycle", "fund_cash", "withdraw_cash", "request_auction", "offer", "make_strippable"}
     commands |= {"fund_account", "analyse_trade", "set_condition", "provider_report", "balances_file"}
+    commands |= {
+        "identify_sftr_client",
+        *(f"set_sftr_{s}" for s in ("delegation", "security", "price", "margin")),
+    }
     assert {row["command"] for row in week["commands"]} == commands
     assert sum(bool(row["value_time"]) for row in week["instructions"]) > 100

@@ -1,17 +1,48 @@
 """The demo week plays out as designed, through the real services."""
 
 import json
+import os
 from collections import Counter
+from pathlib import Path
 
+import pytest
+
+from bookentry_formats.xml_documents import parse
 from tests.support.command import rows, run_here
+from tests.support.schemas import SETTING, loaded
 
 OPENING_CODES = ("41", "42", "51", "60", "70", "78")
 LATER_CODES = ("48", "49", "58", "59", "61", "71", "75", "79")
 
 
-def test_the_demo_settles_a_week_with_queues_fails_contracts_and_auctions(tmp_path):
-    out = tmp_path
-    said = run_here("demo", "--out", out)
+@pytest.fixture(scope="module")
+def week(tmp_path_factory):
+    out = tmp_path_factory.mktemp("demo")
+    return out, run_here("demo", "--out", out)
+
+
+def test_the_demo_reports_its_repos_and_loans_but_for_the_auctions_forgotten_clients(week):
+    reports = rows(week[0] / "sftr" / "reports.csv")
+    held = [row for row in reports if row["state"] == "held"]
+    assert 1 <= len(held) <= 4
+    assert all("identify_sftr_client" in row["reason"] for row in held)
+    sent = [row for row in reports if row["state"] == "sent"]
+    assert len(sent) > 100
+    assert [row["party"][:2] for row in sent if row["action"] == "POSC"] == ["R1", "R2", "R3", "R4"]
+    assert {row["action"] for row in sent} >= {"NEWT", "COLU", "VALU", "ETRM", "MARU"}
+
+
+def test_the_demos_sftr_files_are_valid(week):
+    if not (folder := os.environ.get(SETTING)) or not (Path(folder) / "sftr").is_dir():
+        pytest.skip(f"{SETTING} does not name the SFTR schemas")
+    files = list((week[0] / "sftr").glob("*.xml"))
+    assert len(files) > 5
+    for file in files:
+        loaded(Path(folder) / "sftr").check(parse(file.read_bytes(), 2**26))
+
+
+def test_the_demo_settles_a_week_with_queues_fails_contracts_and_auctions(week):
+    out, said = week
     results = rows(out / "instructions.csv")
     statuses = Counter(row["status"] for row in results)
     assert len(results) == len(rows(out / "scenario" / "instructions.csv")) > 5000
@@ -55,7 +86,7 @@ def check_income(notices, out):
     assert any(len(n.get("entries", ())) > 4 for n in notices if n.get("status") == "settled")
     assert {row["kind"] for row in rows(out / "charges.csv")} == {"fee", "penalty"}
     assert (out / "invoices" / "0011-2026-03.html").exists()
-    assert {row["rule"] for row in rows(out / "alerts.csv")} <= {"B-PEN-3", "E-CCP-18"}
+    assert {row["rule"] for row in rows(out / "alerts.csv")} <= {"B-PEN-3", "E-CCP-18", "T-GEN-05"}
 
 
 def check_procedures(notices):

@@ -23,7 +23,7 @@ from bookentry_formats.tables import Conventions
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 #: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.
-_RESULT_FOLDERS = ("notices", "statements", "invoices", *EQUITIES_SERVICES)
+_RESULT_FOLDERS = ("notices", "statements", "invoices", "sftr", *EQUITIES_SERVICES)
 _MOST_REFUSALS_SHOWN = 10
 #: What the summary counts, by status.
 _COUNTED = {
@@ -115,6 +115,9 @@ def _run(
             "BOOKENTRY_CLOCK": "manual",
             "BOOKENTRY_START": first_day.isoformat(),
             "BOOKENTRY_RULES__LOCKSTEP": "true",
+            # Whatever the environment says, a rehearsal's reports must never reach a repository.
+            "BOOKENTRY_SFTR_OUTGOING": str(Path(scratch, "sftr", "outgoing")),
+            "BOOKENTRY_SFTR_INCOMING": str(Path(scratch, "sftr", "incoming")),
         }
         services = SERVICES if scenario.uses_equities else BOND_SERVICES
         with (
@@ -156,6 +159,8 @@ def _summarise(out: Path, *, with_equities: bool) -> None:
     counts = {
         what: _statuses(out / name) for what, name in _COUNTED.items() if with_equities or "/" not in name
     }
+    if (reports := out / "sftr" / "reports.csv").exists():
+        counts["SFTR reports"] = _statuses(reports, "state")
     for what, statuses in counts.items():
         if statuses:
             rows = [(status, f"{count:,}") for status, count in statuses.most_common()]
@@ -164,6 +169,6 @@ def _summarise(out: Path, *, with_equities: bool) -> None:
     terminal.say(f"The books verify. Open {out / 'report.html'}")
 
 
-def _statuses(table: Path) -> Counter[str]:
+def _statuses(table: Path, column: str = "status") -> Counter[str]:
     with table.open(encoding="utf-8-sig", newline="") as file:
-        return Counter(row["status"].lower() for row in csv.DictReader(file))
+        return Counter(row[column].lower() for row in csv.DictReader(file))

@@ -4,7 +4,7 @@
 functions in `trading` (settles at once), `queues` (settles after a wait), `incidents` (never settles), and
 `financing`, `pledges` and `shortfalls` (run over several days).
 Each writes its rows through the `desk` and keeps the `book`, so that only the fails that are meant happen.
-The package `equities` adds the second market.
+The package `equities` adds the second market, and `sftr` what the reports of repos and loans need.
 """
 
 from bookentry_cli.demo.week import write_week

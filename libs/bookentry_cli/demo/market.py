@@ -24,6 +24,12 @@ CLIENT_ACCOUNTS = ("100", "11")
 TRANSIT_ACCOUNTS = ("12", "102")
 
 
+def made_up_lei(name: str) -> str:
+    """The prefix is made up; the check digits are right."""
+    body = f"TEST00{name:0<12}"
+    return f"{body}{calc_check_digits(body)}"
+
+
 @dataclass(frozen=True)
 class Bank:
     """A participant. Its balances, and how often it trades, go with `size`."""
@@ -35,18 +41,16 @@ class Bank:
 
     @property
     def lei(self) -> str:
-        """The prefix is made up; the check digits are right."""
-        body = f"DEMO00ARCADIA0{self.code}"
-        return f"{body}{calc_check_digits(body)}"
+        return made_up_lei(f"ARCADIA0{self.code}")
 
     @property
     def bic(self) -> str:
         return f"{self.code}GRAA"
 
     @property
-    def reports_under_sftr(self) -> bool:
-        """The debt office and the central bank are exempt."""
-        return self.role == "participant"
+    def delegates_sftr(self) -> bool:
+        """The two largest dealers report for themselves."""
+        return self in BANKS[2:]
 
 
 @dataclass(frozen=True)

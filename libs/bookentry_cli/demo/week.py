@@ -15,6 +15,7 @@ from bookentry_cli.demo import (
     market,
     pledges,
     queues,
+    sftr,
     shortfalls,
     timetable,
     trading,
@@ -85,6 +86,8 @@ def write_week(folder: Path, seed: int = 2026) -> date:
             business(desk, at)
     income.write_stripping(desk.script, *timetable.DAYS[:2])
     floor = write_equities(random, desk.script)
+    sftr.identify_clients(desk.script)
+    sftr.write_cleared_loan(floor)
     write_folder(folder, cash, holdings, desk.script)
     write_equities_files(folder, floor)
     return timetable.DAYS[-1]

@@ -40,7 +40,9 @@ def write_equities_files(folder: Path, floor: Floor) -> None:
         _write_table(folder / f"{name}.csv", rows)
     for name, content in floor.files.items():
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(json.dumps(content, indent=1) + "\n")
+        (folder / name).write_text(
+            content if isinstance(content, str) else json.dumps(content, indent=1) + "\n"
+        )
 
 
 def _participant_row(bank: Bank, cash: Decimal) -> Row:
@@ -51,7 +53,7 @@ def _participant_row(bank: Bank, cash: Decimal) -> Row:
         "role": bank.role,
         "bic": bank.bic,
         "lei": bank.lei,
-        "sftr": "Y" if bank.reports_under_sftr else "N",
+        "sftr": "Y" if bank.delegates_sftr else "N",
     }
 
 

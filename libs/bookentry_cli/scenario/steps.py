@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from bookentry_cli.markets import read_as_configured
-from bookentry_cli.scenario import equities_steps
+from bookentry_cli.scenario import equities_steps, sftr_steps
 from bookentry_cli.scenario.folder import Entry, Folder
 from bookentry_contracts.commands import FixRate, Submit
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
@@ -48,7 +48,8 @@ class _Timed(Message):
 _COMMANDS = {
     name: model
     for name, model in ALL_COMMANDS.items()
-    if name not in ("submit", "submit_batch", "submit_document", "clearing_file", "advance_clock")
+    if name
+    not in ("submit", "submit_batch", "submit_document", "clearing_file", "upload_sftr_file", "advance_clock")
 }
 
 
@@ -107,6 +108,7 @@ _TIMED_TABLES: dict[str, tuple[Layout, _Reader]] = {
     "clearing_files": (equities_steps.CLEARING_FILES, equities_steps.clearing_file),
     "registry_messages": (equities_steps.REGISTRY_MESSAGES, equities_steps.registry_messages),
     "equity_instructions": (equities_steps.INSTRUCTIONS, equities_steps.instruction),
+    "sftr_files": (sftr_steps.FILES, sftr_steps.upload),
 }
 
 

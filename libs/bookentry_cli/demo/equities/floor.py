@@ -31,8 +31,8 @@ class Floor:
     #: Purchases are not counted, since one may settle late.
     unsold: Holdings
     tables: dict[str, list[Row]]
-    #: JSON files, by their paths in the folder.
-    files: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: JSON and text files, by their paths in the folder.
+    files: dict[str, dict[str, Any] | str] = field(default_factory=dict)
     #: What each operator pays on a day, less what its exchange sales cover.
     due: defaultdict[tuple[date, Bank], Decimal] = field(default_factory=lambda: defaultdict(Decimal))
 
