@@ -23,8 +23,10 @@ x-health: &health {interval: 10s, timeout: 5s, retries: 6, start_period: 60s}
 x-writer: &writer
   <<: *bookentry
   restart: unless-stopped
-  environment:
+  environment: &writer-environment
     <<: *environment
+    # Who submits SFTR reports and makes their UTIs. This one is a placeholder: give the depository's own.
+    BOOKENTRY_RULES__SFTR__DEPOSITORY_LEI: TEST00CSD00000000032
     BOOKENTRY_HTTP_HOST: 0.0.0.0
     BOOKENTRY_HTTP_PORT: "9100"
   healthcheck:
@@ -39,7 +41,15 @@ services:
   fees: {<<: *writer, command: [serve, fees]}
   equities: {<<: *writer, command: [serve, equities]}
   registry: {<<: *writer, command: [serve, registry]}
-  reporting: {<<: *writer, command: [serve, reporting]}
+
+  reporting:
+    <<: *writer
+    command: [serve, reporting]
+    environment:
+      <<: *writer-environment
+      BOOKENTRY_SFTR_OUTGOING: /sftr/outgoing
+      BOOKENTRY_SFTR_INCOMING: /sftr/incoming
+    volumes: ["sftr:/sftr"]
 
   console:
     <<: *bookentry
@@ -123,4 +133,5 @@ volumes:
   grafana:
   postgres:
   prometheus:
+  sftr:
   valkey:

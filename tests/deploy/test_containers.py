@@ -48,6 +48,11 @@ class Pod:
             str(p["containerPort"]): str(self.port if p["name"] == "http" else free_port())
             for p in self.container.get("ports", ())
         }
+        local |= {
+            value: f"{self.mounts['/sftr']}/{Path(value).name}"
+            for value in variables.values()
+            if value.startswith("/sftr/")
+        }
         environment = {key: local.get(value, value) for key, value in variables.items()}
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"
         argv = [self.mounts.get(word, word) for word in self.container["command"] + self.container["args"]]

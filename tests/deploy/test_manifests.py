@@ -73,6 +73,13 @@ def test_a_pod_may_reach_exactly_the_servers_whose_urls_it_has(overlay):
         assert ("BOOKENTRY_DATABASE_URL" in names) == ((component, 5432) in allowed)
 
 
+@each_overlay
+def test_both_pods_of_reporting_share_the_sftr_folders(overlay):
+    spec = pods(overlay)["reporting"]["spec"]
+    assert {"name": "sftr", "persistentVolumeClaim": {"claimName": "sftr"}} in spec["volumes"]
+    assert objects(overlay, "PersistentVolumeClaim")["sftr"]["spec"]["accessModes"] == ["ReadWriteMany"]
+
+
 def test_every_production_pod_checks_certificates():
     for pod in pods("production").values():
         values = {v["name"]: v.get("value") for v in pod["spec"]["containers"][0]["env"]}

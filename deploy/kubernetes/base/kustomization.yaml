@@ -12,6 +12,7 @@ resources:
   - writers/equities
   - writers/registry
   - writers/reporting
+  - sftr.yaml
   - console.yaml
   - backup.yaml
   - smoke.yaml
@@ -20,4 +21,7 @@ images:
 # Its name carries a hash, so a change of settings replaces the pods.
 configMapGenerator:
   - name: settings
-    literals: [BOOKENTRY_LOG_LEVEL=INFO]
+    literals:
+      - BOOKENTRY_LOG_LEVEL=INFO
+      # Who submits SFTR reports and makes their UTIs. This one is a placeholder: give the depository's own.
+      - BOOKENTRY_RULES__SFTR__DEPOSITORY_LEI=TEST00CSD00000000032
