@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
 from bookentry_contracts.refusals import shown
 from bookentry_contracts.sftr.notices import LineFault
@@ -90,7 +91,7 @@ class Row:
 
 def _decoded(content: bytes, rule: str) -> str:
     content = content.removeprefix(codecs.BOM_UTF8)
-    if b"\0" in content[:100]:
+    if b"\0" in content[:10]:
         raise faulty(rule, "the file is a workbook, or UTF-16: save it as CSV in UTF-8", 1)
     try:
         return content.decode()
@@ -111,20 +112,31 @@ def _filled_lines(text: str, rule: str) -> Iterator[tuple[int, list[str]]]:
         raise faulty(rule, "a quotation mark is out of place, or a value is far too long", line) from None
 
 
+def _below_header(content: bytes, rule: str) -> Iterator[tuple[int, list[str]]]:
+    """The header's words are free, but a row of data must not be skipped in its place."""
+    lines = _filled_lines(_decoded(content, rule), rule)
+    line, header = next(lines, (0, []))
+    if header == ["sep=", ""]:  # a spreadsheet's note of the separator
+        line, header = next(lines, (0, []))
+    if any(map(_DATA.fullmatch, header)):
+        raise faulty(rule, "the first row holds data: put a header row above it", line)
+    line, first = next(lines, (0, []))
+    if not first:
+        raise faulty(rule, "the file has no rows below its header")
+    if len(first) == 1:
+        raise faulty(rule, "the columns must be separated by ;, with only the header above them", line)
+    if not re.search("[0-9]", "".join(first)):
+        raise faulty(rule, "this looks like a heading: only one row may come above the data", line)
+    return chain([(line, first)], lines)
+
+
 def read_rows(content: bytes, layout: Layout) -> Iterator[Row]:
     """Raises `FaultyFileError`, at the latest after the last row, if any row has been given a fault."""
     rule, width = layout.rule, len(layout.columns)
-    lines = _filled_lines(_decoded(content, rule), rule)
-    line, header = next(lines, (0, []))
-    if any(map(_DATA.fullmatch, header)):
-        raise faulty(rule, "the first row holds data: put a header row above it", line)
     faults: list[LineFault] = []
-    count = 0
-    for count, (line, cells) in enumerate(lines, start=1):
+    for count, (line, cells) in enumerate(_below_header(content, rule), start=1):
         if count > MOST_ROWS:
             raise faulty(rule, f"the file has more than {MOST_ROWS} rows: split it", line)
-        if len(cells) == 1 and count == 1:
-            raise faulty(rule, "the columns must be separated by ;", line)
         if any(cells[width:]):
             reason = f"the row has more than {width} columns: put a value that holds ; in double quotes"
             faults.append(LineFault(line=line, column=width + 1, rule=rule, reason=reason))
@@ -134,5 +146,3 @@ def read_rows(content: bytes, layout: Layout) -> Iterator[Row]:
             break
     if faults:
         raise FaultyFileError(faults)
-    if not count:
-        raise faulty(rule, "the file has no rows below its header")
