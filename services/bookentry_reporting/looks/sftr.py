@@ -149,7 +149,7 @@ def files(sources: Sources, filters: Filters) -> Table:
     query = select(c.made_at, c.name, c.message, c.records, _UNDELIVERED.c.key)
     query = query.outerjoin(_UNDELIVERED, _UNDELIVERED.c.key == c.name).order_by(c.name.desc())
     if filters.day:
-        query = query.where(c.name.between(f"{filters.day:%Y%m%d}-", f"{filters.day:%Y%m%d}-~"))
+        query = query.where(c.name >= f"{filters.day:%Y%m%d}-", c.name < f"{filters.day:%Y%m%d}-~")
     if filters.after:
         query = query.where(c.name < f"{filters.after}.xml")
     found = sources.store.read(query.limit(filters.limit + 1)).all()
