@@ -57,6 +57,8 @@ def test_margin_loans_of_the_member_and_its_listed_clients_go_unchanged_and_once
         (A, "NEWT", "LOAN1", "sent", True),
         (A, "NEWT", "B", "sent", False),
     ]
+    upload(m, None, "feedback", advice(1, listed(lei(A), "1", "B")))  # both have the record id 1
+    assert [report.state for report in m.reports()] == ["accepted", "rejected"]
 
 
 @pytest.mark.rule("T-DEL-05")

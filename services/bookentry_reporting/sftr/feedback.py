@@ -19,6 +19,7 @@ from bookentry_reporting.sftr.dispatch import as_line
 from bookentry_reporting.sftr.files import SentRecord
 from bookentry_reporting.sftr.office import Office
 from bookentry_reporting.sftr.reports import TABLE, Report
+from bookentry_runtime.store import chunks
 
 _DOUBTS_SHOWN = 3
 
@@ -64,13 +65,8 @@ class _Answer:
     def apply(self) -> None:
         files = [(name, status) for status in self._advice.files for name in self._files_called(status.file)]
         self._mentioned = {name for name, _ in files}
-        for record, status in list(self._matches()):
-            self._mentioned.add(record.file)
-            if status.verdict == "rejected":
-                self._listed.add((record.file, record.report))
-            report = self._office.reports.get(record.report)
-            if report and report.file == record.file:  # or else it has been sent again since
-                self._decide([report], status.verdict, status.reason)
+        for page in chunks(list(self._matches()), PAGE):
+            self._apply_to_records(page)
         for name, whole in files:
             self._whole[whole.verdict].add(name)
             if whole.verdict == "rejected":
@@ -78,6 +74,18 @@ class _Answer:
                 self._decide(own, "rejected", whole.reason)
         if not self.doubts:
             self.tally["accepted"] += sum(map(self._office.files.accept_rest, sorted(self._accepted_files())))
+
+    def _apply_to_records(self, matches: Sequence[tuple[SentRecord, RecordStatus]]) -> None:
+        wanted = TABLE.c.id.in_([record.report for record, _ in matches])
+        reports = {report.id: report for report in self._office.reports.where(wanted)}
+        # Of two words on one record, a rejection counts.
+        for record, status in sorted(matches, key=lambda match: match[1].verdict != "rejected"):
+            self._mentioned.add(record.file)
+            if status.verdict == "rejected":
+                self._listed.add((record.file, record.report))
+            report = reports.get(record.report)
+            if report and report.file == record.file:  # or else it has been sent again since
+                self._decide([reports.pop(report.id)], status.verdict, status.reason)
 
     def _files_called(self, text: str) -> set[str]:
         if not (names := self._office.files.named_in(text)):
@@ -104,7 +112,7 @@ class _Answer:
         """Earlier attempts are among them. Members choose their own record ids, so the party must fit too."""
         files = self._office.files
         if status.record_id:
-            found = files.records_with_id(status.record_id)
+            found = files.records_with_id(status.record_id, status.subject)
         else:
             found = files.records_about(status.subject, self._named)
         found = [record for record in found if status.reporter in reporters_of(record.xml)]

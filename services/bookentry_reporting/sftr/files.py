@@ -3,15 +3,22 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, MutableMapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select, update
+from sqlalchemy import Connection, Select, bindparam, func, select, update
 
 from bookentry_formats.sftr.writing import write_file
 from bookentry_reporting.sftr.tables import SftrFiles, SftrRecords, SftrReports
 from bookentry_runtime.store import Store, paged, table_of
 
 _FILES, _RECORDS, _REPORTS = table_of(SftrFiles), table_of(SftrRecords), table_of(SftrReports)
+_ATTEMPTS = select(_RECORDS).join(_REPORTS, _REPORTS.c.id == _RECORDS.c.report).order_by(_RECORDS.c.report)
+_BY_ID = _ATTEMPTS.where(_RECORDS.c.record_id == bindparam("id"))
+_BY_SUBJECT = _ATTEMPTS.where(_REPORTS.c.subject == bindparam("subject"))
+_BY_BOTH = _BY_SUBJECT.where(_RECORDS.c.record_id == bindparam("id"))
+# As expressions, these two columns cannot tempt SQLite away from the index of subjects.
+_IN_FILES = _BY_SUBJECT.where(_RECORDS.c.file.concat("").in_(bindparam("files", expanding=True)))
+_AWAITING = _BY_SUBJECT.where(_REPORTS.c.state.concat("") == "sent")
 _STEM = re.compile("[0-9]{8}-[a-z]{1,10}-auth[0-9]{3}-[0-9]{1,9}")
 
 
@@ -74,16 +81,18 @@ class Files:
             self._store.read(select(_REPORTS.c.file).where(_REPORTS.c.state == "sent").distinct()).scalars()
         )
 
-    def records_with_id(self, record_id: str) -> list[SentRecord]:
-        found = select(_RECORDS).where(_RECORDS.c.record_id == record_id).order_by(_RECORDS.c.report)
-        return [SentRecord(*row) for row in self._store.read(found)]
+    def records_with_id(self, record_id: str, subject: str) -> list[SentRecord]:
+        """Those with that subject, if there are any: a member may use one id for many."""
+        return self._records(_BY_BOTH, id=record_id, subject=subject) or self._records(_BY_ID, id=record_id)
 
     def records_about(self, subject: str, files: Collection[str]) -> list[SentRecord]:
         """Those in these files or, given none, every attempt of the reports that await an answer."""
-        among = _RECORDS.c.file.in_(files) if files else _REPORTS.c.state == "sent"
-        found = select(_RECORDS).join(_REPORTS, _REPORTS.c.id == _RECORDS.c.report)
-        found = found.where(_REPORTS.c.subject == subject, among).order_by(_RECORDS.c.report)
-        return [SentRecord(*row) for row in self._store.read(found)]
+        if files:
+            return self._records(_IN_FILES, subject=subject, files=list(files))
+        return self._records(_AWAITING, subject=subject)
+
+    def _records(self, query: Select[Any], **values: object) -> list[SentRecord]:
+        return [SentRecord(*row) for row in self._store.connection.execute(query, values)]
 
     def accept_rest(self, name: str) -> int:
         """Marks as accepted the reports in a file that await an answer. Returns how many there were."""
