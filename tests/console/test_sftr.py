@@ -118,7 +118,7 @@ def test_no_filter_scans_or_sorts_the_reports(played):
     for viewer in (None, A):
         look(played, "sftr/report", viewer, report=1)
         look(played, "sftr/records", viewer, day=DAY)
-        for status in set(LISTINGS["sftr/reports"].statuses) - {"late"}:
+        for status in set(LISTINGS["sftr/reports"].statuses):
             for search in (None, "UTI"):
                 look(played, "sftr/reports", viewer, status=status, q=search)
     event.remove(connection, "before_cursor_execute", note)

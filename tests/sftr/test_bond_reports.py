@@ -287,7 +287,7 @@ def test_a_trade_on_a_customer_account_waits_until_its_client_is_identified(m, c
     _, number = m.instruct(A, "70", side="V", counterparty=B, account=account(A, "10"), **terms)
     m.instruct(B, "70", side="A", counterparty=A, **terms)
     close(m)
-    assert ["identify_sftr_client" in report.reason for report in m.reports(state="held")] == [True, True]
+    assert ["identify_sftr_client" in report.reason for report in m.reports(state="held")] == [True, False]
     m.say(B, "identify_sftr_client", participant=A, number=number, expect=False, **client)
     wrong = {"lei": lei("FUND")[:-2] + "00", "sector": "INUN"}
     assert (

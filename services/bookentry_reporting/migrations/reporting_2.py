@@ -29,6 +29,8 @@ def upgrade() -> None:
     op.create_index("sftrreports_by_subject", "sftrreports", ["subject", "party", "id"])
     op.create_index("sftrreports_by_state", "sftrreports", ["state", "id"])
     op.create_index("sftrreports_by_member", "sftrreports", ["member", "id"])
+    op.create_index("sftrreports_by_member_and_state", "sftrreports", ["member", "state", "id"])
+    op.create_index("sftrreports_by_lateness", "sftrreports", ["late", "id"])
     op.create_table(
         "sftrrecords",
         sa.Column("file", KEY, primary_key=True),

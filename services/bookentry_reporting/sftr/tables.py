@@ -16,6 +16,8 @@ class SftrReports(Base, table=True):
         Index("sftrreports_by_subject", "subject", "party", "id"),
         Index("sftrreports_by_state", "state", "id"),
         Index("sftrreports_by_member", "member", "id"),
+        Index("sftrreports_by_member_and_state", "member", "state", "id"),
+        Index("sftrreports_by_lateness", "late", "id"),
     )
 
     id: int = Field(primary_key=True, sa_type=BigInteger, sa_column_kwargs={"autoincrement": False})

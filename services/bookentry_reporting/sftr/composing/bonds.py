@@ -49,6 +49,8 @@ def fill(sheet: Sheet, facts: BondFacts) -> Exempt | None:
     office, trade = sheet.office, facts.trade
     sides = (trade.taker, trade.giver) if facts.takes else (trade.giver, trade.taker)
     own, other = (entity(office, trade, side) for side in sides)
+    if sides[1].client and isinstance(other.code, Lacking):  # whose account it is, is its own business
+        other = Entity(Lacking(f"the other party's identity, which only {sides[1].participant} can give"))
     if exempt := parties.exemption(own, other):
         return exempt
     agreement = office.agreements.get(pair_key(*(side.participant for side in sides)))
