@@ -99,13 +99,10 @@ class Billing:
         )
 
     def _running(self, participant: str, month: str) -> Bill:
-        days, name = (
-            billing_month(month, self.directory.calendar),
-            self.directory.participants[participant].name,
-        )
+        days = billing_month(month, self.directory.calendar)
         empty = Invoice(
             participant=participant,
-            name=name,
+            name=self.directory.participants[participant].name,
             month=month,
             first_day=days.first_day,
             last_day=days.last_day,

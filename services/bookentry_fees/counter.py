@@ -32,10 +32,8 @@ class Counter:
         at = event.at
         match command := event.command:
             case commands.SetTariff():
-                objection, done = (
-                    self._set_tariff(at, command),
-                    f"the tariff applies from {command.effective}",
-                )
+                objection = self._set_tariff(at, command)
+                done = f"the tariff applies from {command.effective}"
             case commands.AddCharge():
                 item = Item(
                     at.date(),

@@ -1,11 +1,13 @@
 """A run's charges and invoices, read from the store."""
 
+from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 from sqlalchemy import Connection
 
+from bookentry_contracts.invoices import PenaltyLine
 from bookentry_fees import tables
 from bookentry_fees.billing import Bill
 from bookentry_fees.item_store import read_items
@@ -17,22 +19,17 @@ from bookentry_runtime.kept import read_documents
 
 def export(connection: Connection, folder: str) -> int:
     out = Path(folder)
-    penalties: dict[str, Penalty] = dict(read_documents(connection, tables.Penalties, Penalty))
-    charges: list[tuple[date, str, str, Decimal, str, str]] = [
-        (
-            penalty.line.day,
-            penalty.participant,
-            "penalty",
-            penalty.line.amount,
-            penalty.line.state,
-            penalty.line.isin,
-        )
-        for penalty in penalties.values()
-        if penalty.line.state != "waived"
-    ]
+    charges: list[tuple[date, str, str, Decimal, str, str]] = []
+    penalties: defaultdict[tuple[str, str], list[PenaltyLine]] = defaultdict(list)
+    penalty: Penalty
+    for key, penalty in read_documents(connection, tables.Penalties, Penalty):
+        participant, month = key.split()[:2]
+        penalties[participant, month].append(line := penalty.line)
+        if line.state != "waived":
+            charges.append((line.day, participant, "penalty", line.amount, line.state, line.isin))
     bill: Bill
-    for key, bill in read_documents(connection, tables.Bills, Bill):
-        own = tuple(penalty.line for name, penalty in penalties.items() if name.startswith(key))
+    for _, bill in read_documents(connection, tables.Bills, Bill):
+        own = tuple(penalties[bill.invoice.participant, bill.invoice.month])
         invoice = bill.invoice.model_copy(update={"penalties": own})
         write_invoice(
             out / "invoices", invoice, bill.lines(read_items(connection, invoice.participant, invoice.month))

@@ -23,6 +23,11 @@ def month_of(day: date, calendar: Calendar) -> str:
     return f"{billed_in:%Y-%m}"
 
 
+def possible_months(day: date) -> tuple[str, str]:
+    """All that `month_of` can give for this day, under any calendar."""
+    return f"{day:%Y-%m}", f"{add_months(day.replace(day=1), 1):%Y-%m}"
+
+
 def billing_month(name: str, calendar: Calendar) -> BillingMonth:
     month = date.fromisoformat(f"{name}-01")
     due_on = _last_business_day(month, calendar)

@@ -12,7 +12,7 @@ from bookentry_contracts.notices import PenaltyNotice
 from bookentry_contracts.requests import Notify
 from bookentry_fees.debts import Debt, Debts
 from bookentry_fees.faults import Fault, find_faults
-from bookentry_fees.months import month_of
+from bookentry_fees.months import month_of, possible_months
 from bookentry_reference.directory import Directory
 from bookentry_runtime.history import History
 
@@ -28,8 +28,8 @@ class Penalty:
     knock_on: bool
 
 
-def penalty_key(participant: str, day: date, isin: str, directory: Directory) -> str:
-    return f"{participant} {month_of(day, directory.calendar)} {day} {isin}"
+def _key(participant: str, month: str, day: date, isin: str) -> str:
+    return f"{participant} {month} {day} {isin}"
 
 
 @dataclass
@@ -71,13 +71,16 @@ class Penalties:
                 state="due",
             )
             if amount:
-                self._record(at, Penalty(participant, line, base, fault.knock_on))
+                key = _key(participant, month_of(line.day, self.directory.calendar), line.day, isin)
+                self._record(at, key, Penalty(participant, line, base, fault.knock_on))
         self.fails.clear()
         self.interventions.clear()
 
     def adjust(self, at: datetime, command: PenaltyCommand) -> str | None:
         """Returns why it cannot be done."""
-        key = penalty_key(command.participant, command.day, command.isin, self.directory)
+        # The calendar may have changed since the penalty was filed under its month.
+        keys = [_key(command.participant, m, command.day, command.isin) for m in possible_months(command.day)]
+        key = next(filter(self.assessed.get, keys), keys[0])
         penalty, debt = self.assessed.get(key), self.debts.unpaid.get(key)
         if penalty is None:
             return "there is no such penalty; a day's penalties are assessed at its close"
@@ -89,7 +92,7 @@ class Penalties:
             change = {"amount": penalty.base * command.factor}
         else:
             return "that failure made no other participant fail"
-        self._record(at, replace(penalty, line=penalty.line.model_copy(update=change)))
+        self._record(at, key, replace(penalty, line=penalty.line.model_copy(update=change)))
         return None
 
     def mark_paid(self, key: str) -> None:
@@ -97,26 +100,15 @@ class Penalties:
         assert penalty
         self.assessed[key] = replace(penalty, line=penalty.line.model_copy(update={"state": "paid"}))
 
-    def _record(self, at: datetime, penalty: Penalty) -> None:
+    def _record(self, at: datetime, key: str, penalty: Penalty) -> None:
         line = penalty.line
-        key, due_on = (
-            penalty_key(penalty.participant, line.day, line.isin, self.directory),
-            self.directory.calendar.next_business_day(line.day),
-        )
+        due_on = self.directory.calendar.next_business_day(line.day)
         self.assessed[key] = penalty
         if line.state == "waived":
             del self.debts.unpaid[key]
         else:
-            self.debts.owe(
-                Debt(
-                    key,
-                    "penalty",
-                    penalty.participant,
-                    due_on,
-                    line.amount,
-                    f"penalty of {line.day} in {line.isin}",
-                )
-            )
+            reason = f"penalty of {line.day} in {line.isin}"
+            self.debts.owe(Debt(key, "penalty", penalty.participant, due_on, line.amount, reason))
         self.emit(
             Notify(
                 at=at, reader=penalty.participant, notice=PenaltyNotice(at=at, due_on=due_on, penalty=line)

@@ -29,9 +29,12 @@ def complete_exits(engine: Engine) -> None:
             book.alert("B-MEM-3", f"{code} cannot leave yet: it has transactions, contracts or pledges open")
             continue
         if successor := book.directory.participants[code].successor:
-            engine.move(
-                f"exit of {code}", f"{successor} takes over from {code}", _holdings_to(book, code, successor)
-            )
+            holdings = _holdings_to(book, code, successor)
+            standing = book.directory.participants[successor].standing
+            if holdings and standing is not Standing.ACTIVE:
+                book.alert("B-MEM-5", f"{code} cannot leave yet: its successor {successor} is {standing}")
+                continue
+            engine.move(f"exit of {code}", f"{successor} takes over from {code}", holdings)
         book.day.leaving.remove(code)
         book.emit(Departed(at=book.day.now, participant=code))
 

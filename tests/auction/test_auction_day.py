@@ -143,3 +143,14 @@ def test_the_operators_cover_binds_no_deposit_account_to_a_buy_sell_back(market)
     market.command("cover_remainder", account=account(C), isin=BOND, nominal=1000, rate="1")
     market.advance("17:00")
     assert (market.cash("0200"), market.holding(C)) == (2000, 1000)
+
+
+@pytest.mark.rule("B-AUC-6", "B-VAL-10")
+def test_there_is_no_cover_while_target2_is_closed(short):
+    short.command("set_calendar_day", day="2026-03-11", banks_open=True, target2_open=False)
+    short.advance("2026-03-11 09:00")
+    short.pair("21", A, B, isin=BOND, nominal=3 * MILLION)
+    short.advance("16:10")
+    terms = {"account": account(C), "isin": BOND, "nominal": 2 * MILLION, "rate": "1"}
+    refusals = own(short, A, "request_auction"), short.command("cover_remainder", expect=False, **terms)
+    assert all("TARGET2 holiday" in refusal["reason"] for refusal in refusals)

@@ -1,5 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
+from bookentry_fees.export import export
 from tests.support.depository import BOND, DAY, OTHER_BOND, A, B, C, account
 
 D = "0011"
@@ -92,3 +95,25 @@ def test_the_operator_can_multiply_a_penalty_that_hit_others_or_waive_one_until_
     assert (funded.cash(A), funded.cash(D)) == (9100, 10_000)
     (listed,) = funded.send(A, {"query": "invoice"})[-1]["invoice"]["penalties"]
     assert (listed["state"], listed["transactions"]) == ("paid", ["20260310-1"])
+
+
+@pytest.mark.rule("B-PEN-2")
+def test_a_penalty_is_still_found_when_the_calendar_moves_its_day_into_the_next_billing_month(funded):
+    funded.advance("2026-03-30 09:00")
+    funded.sale(A, B, 1000, 1)
+    funded.advance("19:00")
+    funded.command("set_calendar_day", day="2026-03-31", banks_open=False, target2_open=False)
+    funded.command("waive_penalty", participant=A, day="2026-03-30", isin=BOND)
+    funded.advance("2026-04-01 09:00")
+    (listed,) = funded.send(A, {"query": "invoice", "month": "2026-03"})[-1]["invoice"]["penalties"]
+    assert (listed["state"], funded.cash(A)) == ("waived", Decimal("9997.07"))
+
+
+def test_each_exported_invoice_lists_only_its_own_months_penalties(funded, tmp_path):
+    funded.sale(A, B, 1000, 1, OTHER_BOND)
+    funded.advance("2026-03-31 09:00")
+    funded.sale(A, B, 1000, 1)
+    funded.advance("19:00")
+    export(funded.workers["fees"].store.connection, str(tmp_path))
+    pages = [page.read_text() for page in sorted((tmp_path / "invoices").glob("*.html"))]
+    assert [(OTHER_BOND in page, BOND in page) for page in pages] == [(True, False), (False, False)]

@@ -177,6 +177,19 @@ def test_a_leaver_goes_once_its_business_is_cleared_and_its_holdings_stay_segreg
     assert set(market.notices(C, "membership")[0]) == {"type", "version", "at", "participant", "change"}
 
 
+@pytest.mark.rule("B-MEM-5")
+def test_holdings_wait_while_the_successor_is_blocked(market):
+    market.hold(A, 5000)
+    leaving = {"cause": "request", "last_day": "2026-03-26", "successor": B, "consent": "letter"}
+    market.command("end_participation", participant=A, **leaving)
+    market.command("suspend", participant=B, until="2026-03-31", grounds="seizure")
+    market.advance("2026-03-27 09:00")
+    assert (market.holding(A), bool(alerts(market, "B-MEM-5"))) == (5000, True)
+    market.command("lift_suspension", participant=B)
+    market.advance("19:00")
+    assert (market.holding(A), market.holding(B, kind="100")) == (0, 5000)
+
+
 @pytest.mark.rule("B-MEM-7")
 def test_the_lien_reaches_only_cash_and_unpledged_own_securities(market):
     market.hold(A, 3000)

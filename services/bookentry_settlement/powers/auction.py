@@ -1,6 +1,6 @@
 """Requests, offers and the operator's part in the shortfall auction (B-AUC-2, B-AUC-3, B-AUC-5)."""
 
-from bookentry_contracts.codes import Phase
+from bookentry_contracts.codes import Phase, TransactionCode
 from bookentry_contracts.commands import CoverRemainder, Offer, RequestAuction, SetLombardRate
 from bookentry_contracts.identifiers import split_account
 from bookentry_contracts.values import ZERO
@@ -14,8 +14,14 @@ from bookentry_settlement.powers.order import Answer, Order, done, not_done
 MOST_OFFERS_PER_ACCOUNT = 20
 
 
-def _matures_overnight(book: Book, isin: str) -> bool:
-    return book.directory.securities[isin].maturity <= book.directory.calendar.next_business_day(book.today)
+def _cannot_be_covered(book: Book, isin: str) -> str | None:
+    """Cover is an overnight buy/sell-back, so it needs a day on which one could be instructed (B-VAL-10)."""
+    calendar, designated = book.directory.calendar, book.directory.parameters.banks_only_codes
+    if not calendar.target2_open(book.today) and TransactionCode.BUY_SELL_BACK not in designated:
+        return "today is a TARGET2 holiday, on which no cash moves"
+    if book.directory.securities[isin].maturity <= calendar.next_business_day(book.today):
+        return f"{isin} matures before the cover could be returned"
+    return None
 
 
 def request_auction(order: Order, command: RequestAuction) -> Answer:
@@ -26,8 +32,8 @@ def request_auction(order: Order, command: RequestAuction) -> Answer:
         )
     if any((r.account, r.isin) == (command.account, command.isin) for r in book.auctions.requests):
         return not_done("there is already a request for this account and security")
-    if _matures_overnight(book, command.isin):
-        return not_done(f"{command.isin} matures before the cover could be returned")
+    if reason := _cannot_be_covered(book, command.isin):
+        return not_done(reason)
     short = [
         s
         for s in project_shortfalls(order.engine)
@@ -87,8 +93,8 @@ def cover_remainder(order: Order, command: CoverRemainder) -> Answer:
         return not_done("cover is arranged between the cut-off and the final cycle")
     if not book.directory.securities[command.isin].price:
         return not_done(f"{command.isin} needs a price first")
-    if _matures_overnight(book, command.isin):
-        return not_done(f"{command.isin} matures before the cover could be returned")
+    if reason := _cannot_be_covered(book, command.isin):
+        return not_done(reason)
     bid = Bid(command.account, command.isin, command.nominal, command.rate)
     if reason := _cannot_bid(book, bid, book.auctions.reserves):
         return not_done(reason)
