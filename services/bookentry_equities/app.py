@@ -13,7 +13,8 @@ from bookentry_contracts.equities.reference import Equity, ForeignMarket, Operat
 from bookentry_equities import answers, counter, tables, timetable
 from bookentry_equities.book import Book, Day, Report
 from bookentry_equities.cash.agent import Bank, CashAccount, CashAgent
-from bookentry_equities.clearing.orders import Batch, Order, Orders
+from bookentry_equities.clearing.open_orders import OpenOrders
+from bookentry_equities.clearing.orders import Batch, Order
 from bookentry_equities.export import LEDGER
 from bookentry_equities.instructions.instruction import Instruction
 from bookentry_equities.instructions.pool import Pool
@@ -68,7 +69,7 @@ class Equities(Service):
             parts=documents(store, tables.Parts, str, ClearingFile),
             files=Archive(store, tables.Files, datetime),
             trades=Archive(store, tables.Trades, list[str]),
-            orders=Orders(documents(store, tables.Orders, str, Order)),
+            orders=OpenOrders(documents(store, tables.Orders, str, Order)),
             batches=documents(store, tables.Batches, str, Batch),
             live=live,
             ended=Archive(store, tables.Ended, Instruction),
@@ -80,12 +81,7 @@ class Equities(Service):
             self.on(kind, partial(self._apply, rule))
         self.on(equities.Turn, lambda turn: self._await_registry(turn.awaited))
         self.on(equities.TurnTaken, lambda _: self._await_registry(False))
-        self.on(
-            events.ParametersChanged,
-            lambda change: self.emit(
-                equities.RulesChanged(at=change.at, parameters=change.parameters.equities)
-            ),
-        )
+        self.on(events.ParametersChanged, self._change_rules)
 
     def emit(self, event: events.Event) -> None:
         """A cycle's movements and notices are too many to be kept as objects until the commit."""
@@ -95,6 +91,10 @@ class Equities(Service):
 
     def listens_to(self, feed: str) -> bool:
         return feed == streams.REGISTRY_REQUESTS or not self.book.day.awaiting_registry
+
+    def _change_rules(self, change: events.ParametersChanged) -> None:
+        self.emit(equities.RulesChanged(at=change.at, parameters=change.parameters.equities))
+        timetable.catch_up(self.book, change.at)
 
     def _await_registry(self, awaited: bool) -> None:
         self.book.day.awaiting_registry = awaited

@@ -14,7 +14,8 @@ from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.requests import Notify
 from bookentry_contracts.values import EURO
 from bookentry_equities.cash.agent import Bank, CashAgent
-from bookentry_equities.clearing.orders import Batch, Orders
+from bookentry_equities.clearing.open_orders import OpenOrders
+from bookentry_equities.clearing.orders import Batch
 from bookentry_equities.instructions.instruction import Instruction
 from bookentry_equities.instructions.pool import Pool
 from bookentry_equities.market import Market
@@ -58,7 +59,7 @@ class Book:
     #: When each file was taken, by sender and id; and the systems that have had each `trade_key`.
     files: History[datetime]
     trades: Archive[list[str]]
-    orders: Orders
+    orders: OpenOrders
     batches: MutableMapping[str, Batch]
     live: MutableMapping[int, Instruction]
     ended: History[Instruction]
@@ -83,8 +84,11 @@ class Book:
         return in_hours and self.market.calendar.is_open(self.today)
 
     def cash_agent_is_open(self, currency: str) -> bool:
-        times, agent = self.market.rules.timetable, "euro" if currency == EURO else "other"
-        return agent not in self.day.agents_down and self.within(times.cash_agent_opens, times.close)
+        times = self.market.rules.timetable
+        return self.cash_agent_is_up(currency) and self.within(times.cash_agent_opens, times.close)
+
+    def cash_agent_is_up(self, currency: str) -> bool:
+        return ("euro" if currency == EURO else "other") not in self.day.agents_down
 
     @contextmanager
     def posting(self) -> Iterator[Draft]:

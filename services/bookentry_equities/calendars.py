@@ -2,12 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 
 from bookentry_contracts.equities.reference import ForeignMarket
 from bookentry_reference.calendars import ONE_DAY
 
+#: How far from today a file, an instruction abroad or a change of cycles may be dated.
+FURTHEST_AHEAD = timedelta(days=366)
 _SATURDAY = 5
 
 

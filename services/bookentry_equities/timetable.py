@@ -1,6 +1,6 @@
 """The day's cycles and its close, and the order of work in them (E-CYC-01, E-CYC-04, E-TIM-02)."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
 from bookentry_contracts.equities.commands.administration import AddCycle, DelayCycle
 from bookentry_contracts.equities.events import CycleRan, DayClosed
@@ -8,6 +8,7 @@ from bookentry_contracts.equities.notices import TimetableNotice
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_equities.announcing import announce
 from bookentry_equities.book import Book, Outcome
+from bookentry_equities.calendars import FURTHEST_AHEAD
 from bookentry_equities.cash import accounts, banks
 from bookentry_equities.clearing import batches, bilateral, derivatives, fails, files, legs, lending
 from bookentry_equities.instructions import pairs, providers
@@ -16,7 +17,6 @@ from bookentry_equities.tally import Tally
 
 _RULE = "E-TIM-02"
 _MOST_CYCLES = 60
-_FURTHEST = timedelta(days=366)
 
 
 def cycles_of(book: Book, day: date) -> list[time]:
@@ -37,6 +37,16 @@ def take_steps(book: Book) -> None:
             day.last_cycle_on = book.today if at == cycles[-1] else None
     if book.now.time() >= book.market.rules.timetable.close and day.closed_on != book.today:
         _close(book)
+
+
+def catch_up(book: Book, at: datetime) -> None:
+    """After a change of timetable. No tick comes for a close that was moved to a time already past."""
+    if book.day.stepped_until is None or book.day.closed_on == at.date():
+        return
+    close = datetime.combine(at.date(), book.market.rules.timetable.close)
+    if at > close or book.day.stepped_until >= close:
+        book.day.now = max(book.now, at)
+        take_steps(book)
 
 
 def _cycle(book: Book, tally: Tally, *, with_cash: bool) -> None:
@@ -80,7 +90,7 @@ def _close(book: Book) -> None:
 
 
 def _check_time(book: Book, day: date, at: time) -> Refusal | None:
-    if not (book.market.calendar.is_open(day) and book.today <= day <= book.today + _FURTHEST):
+    if not (book.market.calendar.is_open(day) and book.today <= day <= book.today + FURTHEST_AHEAD):
         return refuse(_RULE, "day", day, "is not a business day within a year from today")
     if datetime.combine(day, at) <= book.now:
         return refuse(_RULE, "time", at, "has passed")

@@ -1,12 +1,13 @@
 """Multilateral batches and bilateral trades over cycles and days."""
 
+from contextlib import closing
 from decimal import Decimal
 
 import pytest
 
-from bookentry_contracts.equities.events import CycleRan
+from bookentry_contracts.equities.events import CycleRan, DayClosed
 from tests.equities.worked_scenarios import enter_abroad, open_foreign_market, report
-from tests.support.equities import AGENT, CCP, FOREIGN, PROVIDER, P, Q, R, X, Y
+from tests.support.equities import AGENT, CCP, FOREIGN, PROVIDER, EquitiesMarket, P, Q, R, X, Y
 
 
 @pytest.mark.rule("E-CCP-06", "E-ACC-01", "E-ACC-07")
@@ -175,3 +176,18 @@ def test_cycles_run_on_business_days_and_can_be_added_and_delayed(equities_on):
         "24 07:30 1A, 24 09:00 1B, 24 11:00 2, 24 13:00 3, 24 15:00 4, 24 17:30 5, "
         "26 07:30 1A, 26 09:00 1B, 26 10:00 2, 26 11:00 3, 26 14:10 4, 26 15:00 5, 26 17:30 6, 30 07:30 1A"
     )
+
+
+@pytest.mark.rule("E-TIM-02")
+@pytest.mark.parametrize("now", ["15:00", "16:00"])
+def test_a_close_that_is_moved_to_a_time_already_past_happens_at_once(m, now):
+    m.advance("08:00")
+    m.fund(Q, 100)
+    m.advance(now)
+    m.close()
+    earlier = {"cash_cycles": ["09:00:00"], "entry_closes": "14:00:00", "close": "14:30:00"}
+    with closing(EquitiesMarket(m.data, rules={"equities": {"timetable": earlier}})) as changed:
+        assert changed.funds(Q) == 0
+        changed.advance("2026-03-11 15:00")
+        closes = [f"{event.at:%d %H:%M}" for event in changed.equity_events(DayClosed)]
+        assert closes == [f"10 {now}", "11 14:30"]

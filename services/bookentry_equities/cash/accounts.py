@@ -139,7 +139,7 @@ def sweep(book: Book) -> None:
     """E-BNK-05. What lies with a removed bank, or an unavailable agent, stays."""
     with book.posting() as draft:
         for _, account in sorted(book.agent.accounts.items()):
-            if account.state in ("active", "replaced") and book.cash_agent_is_open(account.currency):
+            if account.state in ("active", "replaced") and book.cash_agent_is_up(account.currency):
                 book.agent.withdraw(draft, "sweep", account.position, book.agent.balance(account.position))
                 if account.state == "replaced" and account.bank is None:
                     book.agent.set_state(account, "closed", book.now)

@@ -113,9 +113,7 @@ def _exchange_cash(cash: NetCash, limits: Mapping[str, Limits]) -> None:
 
 def _note_arrears(own: Limits) -> None:
     standing = own.standing
-    uncollected, unpaid = (
-        max(0, standing.bought - standing.sold) - standing.collected,
-        own.payout - standing.paid,
-    )
+    uncollected = max(0, standing.bought - standing.sold) - standing.collected
+    unpaid = own.payout - standing.paid
     standing.debt = max(0, uncollected) + max(0, -unpaid)
     standing.claim = max(0, -uncollected) + max(0, unpaid)

@@ -74,10 +74,8 @@ def _deliver(book: Book, tally: Tally, order: Delivery) -> None:
     if not quantity:
         return
     order.settled += quantity
-    cents, house = (
-        order.value(order.settled) - paid,
-        Place(system_account(order.sender), order.sender, terms.isin),
-    )
+    cents = order.value(order.settled) - paid
+    house = Place(system_account(order.sender), order.sender, terms.isin)
     route = [(source, target)] if terms.route == "DIRECT" else [(source, house), (house, target)]
     with book.posting() as draft:
         draft.move(Code.DELIVERY_VERSUS_PAYMENT, order.key, [Step(*ends, quantity) for ends in route])

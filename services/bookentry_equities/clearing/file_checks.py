@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
 from functools import singledispatchmethod
 from typing import Any
 
@@ -24,6 +23,7 @@ from bookentry_contracts.equities.reference import Service
 from bookentry_contracts.reading import explain
 from bookentry_contracts.refusals import Refusal, refuse, shown
 from bookentry_equities.book import Book
+from bookentry_equities.calendars import FURTHEST_AHEAD
 from bookentry_equities.clearing.orders import trade_key
 from bookentry_equities.money import check_amount
 from bookentry_equities.register import MEMO
@@ -31,7 +31,6 @@ from bookentry_equities.register import MEMO
 RULE = "E-CCP-01"
 #: An empty record takes three bytes and has a dozen faults, so a small file could fill the memory.
 MOST_FAULTS = 100_000
-_FURTHEST = timedelta(days=366)
 _SERVICE_OF_KIND: Mapping[str, Service] = {
     "trades": "market_files",
     "derivatives_cash": "derivatives",
@@ -96,7 +95,7 @@ class Inspection:
             yield refuse(RULE, "record_count", header.record_count, f"is not the {len(self._raw)} that came")
         if (service := _SERVICE_OF_KIND.get(header.kind)) and not self._profile.offers(service):
             yield refuse(RULE, "kind", header.kind, f"needs the service {service}, which is not enabled")
-        if not (book.today <= day <= book.today + _FURTHEST and self._market.calendar.is_open(day)):
+        if not (book.today <= day <= book.today + FURTHEST_AHEAD and self._market.calendar.is_open(day)):
             yield refuse("E-TIM-01", "settlement_date", day, "is not a business day within a year from today")
         elif day == book.today:
             times = self._market.rules.timetable

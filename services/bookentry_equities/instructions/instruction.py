@@ -7,6 +7,7 @@ from typing import Literal
 
 from bookentry_contracts.equities.commands.instructions import Terms
 from bookentry_contracts.equities.notices import EquityStatus, Fail, InstructionStatus
+from bookentry_equities.money import cents_of
 from bookentry_equities.register import Place
 
 
@@ -44,6 +45,11 @@ class Instruction:
     @property
     def delivers(self) -> bool:
         return self.terms.direction == "DELIVER"
+
+    @property
+    def cents(self) -> int:
+        """What is paid for it. A free delivery may state an amount, which is only matched."""
+        return cents_of(self.terms.amount) if self.terms.method == "DVP" else 0
 
     @property
     def place(self) -> Place:

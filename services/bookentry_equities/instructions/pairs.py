@@ -7,7 +7,7 @@ from bookentry_contracts.values import EURO
 from bookentry_equities.book import Book
 from bookentry_equities.instructions.instruction import Instruction
 from bookentry_equities.instructions.validation import suits_the_day
-from bookentry_equities.money import amount_of, cents_of
+from bookentry_equities.money import amount_of
 from bookentry_equities.register import Code, Step
 from bookentry_equities.tally import Tally
 
@@ -44,10 +44,6 @@ def _due(book: Book) -> list[Instruction]:
     return sorted(due, key=lambda each: (each.terms.settlement_date, each.turn))
 
 
-def _cents(delivery: Instruction) -> int:
-    return cents_of(delivery.terms.amount) if delivery.terms.method == "DVP" else 0
-
-
 def _obstacle(book: Book, delivery: Instruction) -> Fail | None:
     if not delivery.partner:
         return "UNMATCHED"
@@ -56,7 +52,7 @@ def _obstacle(book: Book, delivery: Instruction) -> Fail | None:
     if book.register.quantity(delivery.place) < delivery.terms.quantity:
         return "NO_SECURITIES"
     funds = book.agent.balance(book.agent.purse(delivery.terms.counterparty, "S", EURO))
-    return "NO_CASH" if _cents(delivery) > (funds if book.cash_agent_is_open(EURO) else 0) else None
+    return "NO_CASH" if delivery.cents > (funds if book.cash_agent_is_open(EURO) else 0) else None
 
 
 def settle_pairs(book: Book, tally: Tally) -> None:
@@ -74,7 +70,7 @@ def settle_pairs(book: Book, tally: Tally) -> None:
 
 def _settle(book: Book, tally: Tally, delivery: Instruction) -> bool:
     _, receipt = sides = _sides(book, delivery)
-    cents, about = _cents(delivery), f"instructions {delivery.id} {receipt.id}"
+    cents, about = delivery.cents, f"instructions {delivery.id} {receipt.id}"
     payee, payer = (book.agent.purse(side.terms.operator, "S", EURO) for side in sides)
     with book.posting() as draft:
         code = Code.DELIVERY_VERSUS_PAYMENT if cents else Code.FREE_DELIVERY

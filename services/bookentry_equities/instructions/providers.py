@@ -16,7 +16,7 @@ from bookentry_equities.calendars import Calendar
 from bookentry_equities.instructions.instruction import Instruction
 from bookentry_equities.instructions.pairs import FAILS
 from bookentry_equities.instructions.validation import market_abroad
-from bookentry_equities.money import amount_of, cents_of
+from bookentry_equities.money import amount_of
 from bookentry_equities.register import OUTSIDE, Code, Step
 from bookentry_ledger.moves import Position
 
@@ -27,10 +27,6 @@ def _market(book: Book, instruction: Instruction) -> ForeignMarket:
     market = market_abroad(book, instruction.terms)
     assert market, "a market's profile is never removed"
     return market
-
-
-def _cents(instruction: Instruction) -> int:
-    return cents_of(instruction.terms.amount) if instruction.terms.method == "DVP" else 0
 
 
 def _purse(book: Book, instruction: Instruction) -> Position:
@@ -63,7 +59,7 @@ def _take_cover(book: Book, instruction: Instruction) -> Fail | None:
             draft.move(
                 Code.BLOCKED_TO_GO_ABROAD, about, [Step(place, place.under(BalanceType.BLOCKED), quantity)]
             )
-    elif cents := _cents(instruction):
+    elif cents := instruction.cents:
         purse = _purse(book, instruction)
         if not book.cash_agent_is_open(purse.asset) or book.agent.balance(purse) < cents:
             return "NO_CASH"
@@ -150,7 +146,7 @@ def _check_settled(book: Book, instruction: Instruction, report: ProviderReport)
     terms = instruction.terms
     if not instruction.delivers and terms.quantity > book.register.room(OUTSIDE, terms.isin):
         return refuse("R-CON-08", "quantity", terms.quantity, "would bring the issue to more than 15 digits")
-    whole = {"quantity": terms.quantity, "amount": amount_of(_cents(instruction))}
+    whole = {"quantity": terms.quantity, "amount": amount_of(instruction.cents)}
     for field, wanted in whole.items():
         if (stated := getattr(report, field)) not in (None, wanted):
             return refuse("E-PRV-07", field, stated, f"is not the whole {wanted}, so nothing is posted")
@@ -158,7 +154,7 @@ def _check_settled(book: Book, instruction: Instruction, report: ProviderReport)
 
 
 def _conclude(book: Book, instruction: Instruction) -> None:
-    if _cents(instruction) and not book.cash_agent_is_open(instruction.terms.currency):
+    if instruction.cents and not book.cash_agent_is_open(instruction.terms.currency):
         return
     if instruction.verdict != "settled":
         _return_cover(book, instruction)
@@ -166,7 +162,7 @@ def _conclude(book: Book, instruction: Instruction) -> None:
         book.update(instruction, "E-PRV-08", instruction.reason, status=status)
     elif not _take_cover(book, instruction):
         _post(book, instruction)
-        amount = amount_of(_cents(instruction))
+        amount = amount_of(instruction.cents)
         book.update(
             instruction, "E-PRV-07", "settled abroad", status="SETTLED", fail=None, settled_amount=amount
         )
@@ -177,10 +173,10 @@ def _post(book: Book, instruction: Instruction) -> None:
     with book.posting() as draft:
         if instruction.delivers:
             draft.move(Code.GONE_ABROAD, about, [Step(place.under(BalanceType.BLOCKED), None, quantity)])
-            book.agent.fund(draft, about, _purse(book, instruction), _cents(instruction))
+            book.agent.fund(draft, about, _purse(book, instruction), instruction.cents)
         else:
             draft.move(Code.FROM_ANOTHER_SYSTEM, about, [Step(None, place, quantity)])
-            book.agent.withdraw(draft, about, _with_provider(instruction), _cents(instruction))
+            book.agent.withdraw(draft, about, _with_provider(instruction), instruction.cents)
 
 
 def _return_cover(book: Book, instruction: Instruction) -> None:
@@ -195,7 +191,7 @@ def _return_cover(book: Book, instruction: Instruction) -> None:
                 f"{about}: refund",
                 _with_provider(instruction),
                 _purse(book, instruction),
-                _cents(instruction),
+                instruction.cents,
             )
 
 

@@ -1,7 +1,7 @@
 """Why an instruction is rejected (E-OTC-01 to E-OTC-05, E-PRV-02, E-PRV-03). Balances are not checked."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
 from bookentry_contracts.equities.commands.instructions import Terms
 from bookentry_contracts.equities.reference import ForeignMarket
@@ -9,12 +9,11 @@ from bookentry_contracts.equities.values import transit_account
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.values import EURO
 from bookentry_equities.book import Book
-from bookentry_equities.calendars import Calendar
+from bookentry_equities.calendars import FURTHEST_AHEAD, Calendar
 from bookentry_equities.market import main_office
 from bookentry_equities.money import check_amount
 
 Findings = Iterator[Refusal | None]
-_FURTHEST = timedelta(days=366)
 
 
 def check_hours(book: Book) -> Refusal | None:
@@ -101,7 +100,7 @@ def _abroad(book: Book, terms: Terms, market: ForeignMarket) -> Findings:
         yield refuse(rule, "isin", terms.isin, "is not a foreign security")
     if terms.currency != market.currency:
         yield refuse(rule, "currency", terms.currency, f"is not that market's {market.currency}")
-    if day > book.today + _FURTHEST or not Calendar.abroad(market).is_open(day):
+    if day > book.today + FURTHEST_AHEAD or not Calendar.abroad(market).is_open(day):
         yield refuse(rule, "settlement_date", day, "is not a business day of that market within a year")
     if day == book.today and book.now.time() > market.cut_off:
         yield refuse(
