@@ -30,6 +30,7 @@ class Event(Message):
 
 
 class Input(Event):
+    #: Its place in the order of arrival. A query or a repeat has none, and 0 here.
     id: int
     #: Whose stream it came on: a participant's code, or "operator".
     origin: str

@@ -112,7 +112,7 @@ class Desk:
         if (first := self._seen.get(key)) is None:
             self._seen[key] = Seen(stamp["id"], digest)
         elif first.digest == digest:
-            self._emit(events.Repeated(at=self._clock.now, first=first.id, **stamp))
+            self._emit(events.Repeated(at=self._clock.now, first=first.id, **self._unnumbered(stamp)))
         else:
             refusal = refuse("B-VAL-4", "message_id", stamp["message_id"], "was used for a different message")
             self._refuse(stamp, _claims(message), refusal)
@@ -124,7 +124,7 @@ class Desk:
             return self._refuse(stamp, _claims(query), refusal)
         if query.participant and (unknown := self._office.unknown("participant", query.participant)):
             return self._refuse(stamp, _claims(query), unknown)
-        return self._emit(events.Asked(at=self._clock.now, query=query, **stamp))
+        return self._emit(events.Asked(at=self._clock.now, query=query, **self._unnumbered(stamp)))
 
     def _unreadable(self, stamp: Stamp, message: Unreadable) -> None:
         claims = _claims(message)
@@ -222,6 +222,11 @@ class Desk:
     def _stamp(self, origin: str, message_id: str | None) -> Stamp:
         self._counter.last_id += 1
         return {"id": self._counter.last_id, "origin": origin, "message_id": message_id}
+
+    def _unnumbered(self, stamp: Stamp) -> Stamp:
+        """Gives the id back. Ids reach the journal, which a question or a repeat must leave as it is."""
+        self._counter.last_id -= 1
+        return {**stamp, "id": 0}
 
     def _refuse(self, stamp: Stamp, claims: Claims, refusal: Refusal) -> None:
         at, origin, name = self._clock.now, stamp["origin"], claims.command or claims.query
