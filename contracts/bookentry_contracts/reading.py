@@ -3,8 +3,9 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from pydantic import ValidationError
@@ -28,6 +29,7 @@ ALL_COMMANDS: Mapping[str, type[Command | EquitiesCommand | RegistryCommand | Sf
     **REGISTRY_COMMANDS,
     **SFTR_COMMANDS,
 }
+_MOST_SUGGESTED = 3
 _FORMAT_RULE = "B-VAL-1"
 _ENUM_MEMBER = re.compile(r"<[\w.]+: ([^>]+)>")
 
@@ -97,11 +99,15 @@ def _deeper_than(levels: int, value: object) -> bool:
     return levels == 0 or any(_deeper_than(levels - 1, item) for item in items)
 
 
+def _unknown(field: str, value: object, known: Collection[str]) -> Refusal:
+    nearest = get_close_matches(str(value)[:100], known, n=_MOST_SUGGESTED, cutoff=0)
+    return refuse(_FORMAT_RULE, field, value, f"is unknown; the nearest are {', '.join(nearest)}")
+
+
 def _model_for(fields: Mapping[str, Any]) -> type[Readable] | Refusal:
     for name, models in (("command", ALL_COMMANDS), ("query", QUERIES)):
         if name in fields:
-            known = f"is unknown; use one of {', '.join(models)}"
-            return models.get(str(fields[name])) or refuse(_FORMAT_RULE, name, fields[name], known)
+            return models.get(str(fields[name])) or _unknown(name, fields[name], models)
     code = fields.get("code")
     return (INSTRUCTIONS.get(code) if isinstance(code, str) else None) or _wrong_code(code)
 
