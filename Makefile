@@ -23,7 +23,7 @@ create = "$(UV)" venv --quiet --seed --allow-existing --python $(PYTHON) $(1)
 install = "$(UV)" pip install --quiet --compile-bytecode --python $(1)/bin/python
 endif
 
-.PHONY: help demo test test-long test-tools dashboards deploy lint bench contracts lock wheel-check venv recent-python
+.PHONY: help demo test test-long test-tools dashboards deploy lint bench faults contracts lock wheel-check venv recent-python
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -54,6 +54,9 @@ lint: $(SYNCED) ## Check style, formatting, types and imports
 
 bench: $(SYNCED) ## Measure speed and scaling; writes build/bench.json. ARGS names the parts to run
 	$(BIN)/python -m tests.bench $(ARGS)
+
+faults: $(SYNCED) ## Play a week under more than 200 faults; writes build/faults.json. ARGS="--seed 7" varies it
+	$(BIN)/python -m tests.faults.campaign $(ARGS)
 
 contracts: $(SYNCED) ## Generate contracts/asyncapi.yaml and the JSON Schemas from the models
 	$(BIN)/python -m bookentry_contracts.publication contracts

@@ -135,6 +135,12 @@ class EmbeddedPostgres(Postgres):
         self._stop()
         self._start()
 
+    def refuse_writes(self, backends: list[int]) -> None:
+        """Make every write to a file fail in these processes of the server, as on a full disk."""
+        # Run as the server's user, who needs no privilege for it. A backend may have ended meanwhile.
+        for pid in backends:
+            _server_can_run("prlimit", f"--pid={pid}", "--fsize=0:", "--core=0:")
+
     def _initialise(self) -> None:
         (self._folder / "password").write_text(self._password)
         _hand_over(self._folder)

@@ -1,0 +1,98 @@
+"""`make faults`: the week once undisturbed, and then on each store under faults. See docs/reliability.md."""
+
+import json
+import shutil
+import statistics
+import tempfile
+import time
+from collections import defaultdict
+from contextlib import nullcontext
+from pathlib import Path
+from random import Random
+
+import click
+
+from tests.faults.campaign import outcome, plan, runs, trapped, week
+from tests.faults.campaign.rig import TrappingNursery
+from tests.support.servers import EmbeddedPostgres
+
+_TRIP_SIZE = 40
+
+
+@click.command(help=__doc__)
+@click.option("--seed", default=2026, show_default=True, help="Chooses the week and the faults.")
+@click.option("--rounds", default=1, type=click.IntRange(1, 10), help="How often the whole plan strikes.")
+@click.option(
+    "--faults", "most", type=click.IntRange(1), help="Only this many on each store, drawn from the plan."
+)
+@click.option("--store", "stores", type=click.Choice(plan.STORES), multiple=True, default=plan.STORES)
+@click.option("--without", type=click.Choice(list(trapped.GUARDS)), help="Turn this de-duplication off.")
+@click.option("--out", type=click.Path(path_type=Path), default="build/faults.json", show_default=True)
+def main(seed, rounds, most, stores, without, out):
+    began, scratch = time.monotonic(), Path(tempfile.mkdtemp(prefix="bookentry-faults-"))
+    size, recoveries, failures = _TRIP_SIZE // rounds, {}, []
+    with TrappingNursery() as nursery:
+        busy = week.write(scratch / "week", seed)
+        undisturbed = runs.play(scratch / "undisturbed", nursery, busy, size, {})
+        if unfit := undisturbed.failures(undisturbed) or [*outcome.lacks(undisturbed.ended)]:
+            raise click.ClickException(f"The undisturbed week in {scratch} is no fair test: {unfit}")
+        notices = sum(map(len, undisturbed.ended.heard.values()))
+        print(f"Undisturbed: {len(busy.messages)} messages and {notices} notices")
+        for store in stores:
+            random = Random(f"{seed} {store}")
+            faults = [fault for _ in range(rounds) for fault in plan.one_round(random, store)]
+            faults = random.sample(faults, min(most or len(faults), len(faults)))
+            with EmbeddedPostgres() if store == plan.POSTGRESQL else nullcontext() as postgres:
+                run = runs.play(
+                    scratch / store,
+                    nursery,
+                    busy,
+                    size,
+                    plan.place(random, faults, undisturbed.reached),
+                    postgres=postgres,
+                    settings={trapped.WITHOUT: without or ""},
+                    tell=lambda each, store=store: print(
+                        f"{store} {each.seconds:5.2f} s  {each.fault}", flush=True
+                    ),
+                )
+            recoveries[store] = run.recoveries
+            failures += [f"{store}: {failure}" for failure in run.failures(undisturbed)]
+    _report(out, seed, recoveries, failures, time.monotonic() - began)
+    if failures:
+        raise click.ClickException("\n".join([f"Stores and logs are kept in {scratch}.", *failures]))
+    shutil.rmtree(scratch)
+    print("Every run ended exactly as the undisturbed one, and its books verify.")
+
+
+def _report(out, seed, recoveries, failures, seconds):
+    times = defaultdict(list)
+    for each in (each for own in recoveries.values() for each in own):
+        times[each.fault.kind].append(each.seconds)
+        if each.takeover_seconds:
+            times["writer paused, until its standby works"].append(each.takeover_seconds)
+    kinds = {
+        kind: {
+            "faults": len(own),
+            "median_seconds": round(statistics.median(own), 2),
+            "most_seconds": round(max(own), 2),
+        }
+        for kind, own in sorted(times.items())
+    }
+    counts = {store: len(own) for store, own in recoveries.items()}
+    print(f"\n{'Recovery':40}{'faults':>8}{'median s':>10}{'most s':>8}")
+    for kind, figures in kinds.items():
+        print("{:40}{:8}{:10.2f}{:8.2f}".format(kind, *figures.values()))
+    print(f"{sum(counts.values())} faults in {seconds:.0f} s, with seed {seed}")
+    figures = {
+        "seed": seed,
+        "seconds": round(seconds),
+        "faults": counts,
+        "kinds": kinds,
+        "failures": failures,
+    }
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(json.dumps(figures, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
