@@ -20,9 +20,14 @@ class Connect(Protocol):
         """`further_seconds` lengthen the timeout, for work that is known to be long."""
 
 
+FILE_PATH = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER_PATH = click.Path(exists=True, file_okay=False, path_type=Path)
+#: It need not exist yet.
+OUTPUT_FOLDER = click.Path(file_okay=False, path_type=Path)
+
 data_option = click.option(
     "--data",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=OUTPUT_FOLDER,
     default="bookentry-data",
     envvar="BOOKENTRY_DATA",
     show_default=True,
@@ -33,6 +38,12 @@ database_option = click.option(
     envvar="BOOKENTRY_DATABASE_URL",
     metavar="URL",
     help="A PostgreSQL database for the stores, in place of SQLite files in the data folder.",
+)
+participant_option = click.option(
+    "--participant", metavar="CODE", help="For the operator: only this participant's."
+)
+check_option = click.option(
+    "--check", is_flag=True, help="Send nothing: check fields, formats and check digits only."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON Lines instead of a table.")
 

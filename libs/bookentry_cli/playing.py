@@ -79,9 +79,7 @@ def play(
     In lockstep the services wait for each other. Otherwise the waiting is done here.
     """
     refused: dict[str | None, Result] = {}
-    for trip in _trips(messages, lockstep):
-        if _cites_reference(trip[0]):
-            trip[0] = _with_number(operator, trip[0])
+    for trip in trips(operator, messages, lockstep=lockstep):
         own = {message["message_id"] for message in trip}
         if lockstep or not any(map(market_command, trip)):
             notices = operator.exchange([json.dumps(message).encode() for message in trip])
@@ -96,15 +94,18 @@ def play(
     return list(refused.values())
 
 
-def _trips(messages: Sequence[dict[str, Any]], lockstep: bool) -> Iterator[list[dict[str, Any]]]:
+def trips(
+    operator: Line, messages: Sequence[dict[str, Any]], *, lockstep: bool, size: int = _MESSAGES_PER_TRIP
+) -> Iterator[list[dict[str, Any]]]:
+    """What can be sent at once. Ask for the next only when the last has been dealt with."""
     trip: list[dict[str, Any]] = []
     for message in messages:
         # Outside lockstep, settlement does not wait for the registry.
         overtakes = not lockstep and trip and _for_registry(trip[-1]) and not _for_registry(message)
-        if trip and (len(trip) == _MESSAGES_PER_TRIP or overtakes or _cites_reference(message)):
+        if trip and (len(trip) == size or overtakes or _cites_reference(message)):
             yield trip
             trip = []
-        trip.append(message)
+        trip.append(_with_number(operator, message) if _cites_reference(message) else message)
     if trip:
         yield trip
 

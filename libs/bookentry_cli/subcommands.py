@@ -15,10 +15,11 @@ from bookentry_contracts.equities.commands.shapes import MarketCommand
 from bookentry_contracts.notices import Result
 from bookentry_contracts.reading import ALL_COMMANDS, Unreadable, read_message
 from bookentry_contracts.streams import OPERATOR
+from bookentry_formats.command_fields import command_fields
 
 #: A command with more required fields than this takes them as named options.
 _MOST_ARGUMENTS = 3
-_CLICK_TYPES: dict[str, Any] = {"integer": click.INT, "boolean": click.BOOL}
+_CLICK_TYPES: dict[str | None, Any] = {"integer": click.INT, "boolean": click.BOOL}
 
 Sender = Callable[[Line, str, Mapping[str, Any], bool], None]
 
@@ -68,22 +69,14 @@ def subcommand(name: str, model: type[BaseCommand], send: Sender = give) -> clic
 
 def _parameters(model: type[BaseCommand]) -> tuple[list[click.Parameter], list[str]]:
     """A command's fields as arguments and options, with a line of help for each argument."""
-    schema = model.model_json_schema()
+    fields = list(command_fields(model))
     speaker = model.speaker if issubclass(model, MarketCommand) else None
-    required = [name for name in schema.get("required", []) if name != speaker]
+    required = [field.name for field in fields if field.required and field.name != speaker]
     parameters: list[click.Parameter] = []
     notes = []
-    for name, described in schema["properties"].items():
-        if name in BaseCommand.model_fields:
-            continue
-        field = described | described.get("anyOf", [{}])[0]
-        field = schema.get("$defs", {}).get(field.get("$ref", "").rpartition("/")[2], field)
-        kind = (
-            click.Choice(field["enum"])
-            if "enum" in field
-            else _CLICK_TYPES.get(field.get("type"), click.STRING)
-        )
-        about = "" if "enum" in field else field.get("description", "")
+    for field in fields:
+        name, about = field.name, field.description
+        kind = click.Choice(field.choices) if field.choices else _CLICK_TYPES.get(field.type, click.STRING)
         if name == speaker:
             about = "Its participant code. By default, that of whoever is connected."
         if name in required and len(required) <= _MOST_ARGUMENTS:

@@ -10,6 +10,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from bookentry_contracts.values import Message
+
 _COLOURS = {
     "settled": "green",
     "accepted": "green",
@@ -25,6 +27,11 @@ _PIPE_WIDTH = 400
 
 def say(text: str) -> None:
     print(text, flush=True)
+
+
+def say_json(messages: Iterable[Message]) -> None:
+    for message in messages:
+        say(message.to_json().decode())
 
 
 def remark(text: str) -> None:

@@ -97,14 +97,10 @@ class Client:
         """The instruction that has this number, or else the latest attempt that was rejected."""
         found = self._line.ask(StatusQuery(number=number, year=year), StatusAnswer)[0].instructions
         own = [state for state in found if state.sender == (sender or self.participant)]
-        return (
-            next(
-                (state for state in own if state.year == own[0].year and "code" in (state.instruction or {})),
-                own[0],
-            )
-            if own
-            else None
-        )
+        if not own:
+            return None
+        taken = (state for state in own if state.year == own[0].year and "code" in (state.instruction or {}))
+        return next(taken, own[0])
 
     def wait(
         self, number: int, *, timeout: float, year: int | None = None, sender: str | None = None
@@ -114,10 +110,8 @@ class Client:
         while True:
             latest = self._last_position()
             if latest != position:
-                state, position = (
-                    self.status(number, year=year, sender=sender),
-                    latest + 1,
-                )  # past its own answer
+                state = self.status(number, year=year, sender=sender)
+                position = latest + 1  # past its own answer
             if state and state.status.final:
                 return state
             if time.monotonic() >= deadline:

@@ -1,6 +1,4 @@
-"""Tells SWIFT and ISO 20022 from JSON by their first characters, and hands each to its own reader or
-writer.
-"""
+"""Tells SWIFT and ISO 20022 from JSON by their first characters, and hands each to its reader or writer."""
 
 import codecs
 from collections.abc import Mapping, Sequence

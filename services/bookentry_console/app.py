@@ -16,7 +16,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from bookentry_console.depository import Depository
-from bookentry_console.guards import Parts, is_api
+from bookentry_console.guards import Resources, is_api
 from bookentry_console.logins import Logins
 from bookentry_console.metrics import measure
 from bookentry_console.rendering import page
@@ -38,7 +38,7 @@ def build(settings: ConsoleSettings, engine: Engine) -> FastAPI:
     assert settings.redis_url
     depository = Depository(settings.redis_url.get_secret_value())
     app = FastAPI(title="bookentry console", version=version("bookentry"), openapi_url=None)
-    app.state.parts = Parts(settings, engine, depository, Users(engine), Logins(engine))
+    app.state.resources = Resources(settings, engine, depository, Users(engine), Logins(engine))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for router in ROUTERS:
         app.include_router(router)

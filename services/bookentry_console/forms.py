@@ -19,10 +19,10 @@ from bookentry_contracts.equities.commands.clearing import ClearingFile
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_contracts.registry.commands import REGISTRY_COMMANDS
 from bookentry_contracts.sftr.commands import SFTR_COMMANDS, UploadSftrFile
+from bookentry_formats.command_fields import command_fields
 
 #: Bond instructions, clearing files and Redis passwords are left to the `bookentry` command, and investors'
-#: details to
-#: their operators. SFTR files have a page of their own.
+#: details to their operators. SFTR files have a page of their own.
 MARKETS: Mapping[str, Mapping[str, type[BaseCommand]]] = {
     "Participants and bonds": {
         name: model
@@ -52,19 +52,10 @@ class Field:
 
 @cache
 def fields_of(command: str) -> tuple[Field, ...]:
-    schema, fields = OFFERED[command].model_json_schema(), []
-    for name, described in schema["properties"].items():
-        if name in BaseCommand.model_fields:
-            continue
-        field = described | described.get("anyOf", [{}])[0]
-        field = schema.get("$defs", {}).get(field.get("$ref", "").rpartition("/")[2], field)
-        kind, default = field.get("type"), described.get("default")
-        choices = ("true", "false") if kind == "boolean" else tuple(map(str, field.get("enum", ())))
-        hints = [
-            "" if choices else field.get("description"),
-            "" if default is None else f"{default} if empty",
-        ]
-        required = name in schema.get("required", ())
+    fields = []
+    for name, required, kind, values, description, default in command_fields(OFFERED[command]):
+        choices = ("true", "false") if kind == "boolean" else tuple(map(str, values))
+        hints = ["" if choices else description, "" if default is None else f"{default} if empty"]
         fields.append(Field(name, required, "; ".join(filter(None, hints)), choices, kind != "string"))
     return tuple(sorted(fields, key=lambda field: not field.required))
 

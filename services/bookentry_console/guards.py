@@ -27,7 +27,9 @@ _MOST_FORM_FIELDS = 100
 
 
 @dataclass(frozen=True)
-class Parts:
+class Resources:
+    """What one replica makes when it starts, and every request shares."""
+
     settings: ConsoleSettings
     engine: Engine
     depository: Depository
@@ -35,8 +37,8 @@ class Parts:
     logins: Logins
 
 
-def parts(request: Request) -> Parts:
-    own: Parts = request.app.state.parts
+def resources(request: Request) -> Resources:
+    own: Resources = request.app.state.resources
     return own
 
 
@@ -50,7 +52,9 @@ def csrf_token(cookie: str) -> str:
 
 def check_password(request: Request, name: str, password: str) -> User | None:
     try:
-        return parts(request).logins.check(name, password, request.client.host[:64] if request.client else "")
+        return resources(request).logins.check(
+            name, password, request.client.host[:64] if request.client else ""
+        )
     except TooManyAttemptsError:
         reason = f"too many failed attempts; try again in {ATTEMPT_SECONDS // 60} minutes"
         wait = {"Retry-After": str(ATTEMPT_SECONDS)}
@@ -68,7 +72,7 @@ def _basic(request: Request) -> User | None:
 
 def _user(request: Request) -> User:
     token = request.cookies.get(SESSION_COOKIE)
-    user = parts(request).logins.user(token) if token else None
+    user = resources(request).logins.user(token) if token else None
     if not (user := user or (_basic(request) if is_api(request) else None)):
         raise HTTPException(HTTPStatus.UNAUTHORIZED, "log in first")
     request.state.user = user

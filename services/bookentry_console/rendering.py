@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from decimal import ROUND_DOWN, Decimal
+from decimal import Decimal
 from http import HTTPStatus
 from itertools import islice
 from pathlib import Path
@@ -19,29 +19,15 @@ from bookentry_console.menu import menu
 from bookentry_console.users import User
 from bookentry_contracts.looks import MOST_COUNTED, Column, Row
 from bookentry_formats.tables import write_csv
+from bookentry_formats.wording import euro, exact, percent, whole
 
 MOST_ROWS_TO_DOWNLOAD = 200_000
-_UNITS = ((10**12, "tn"), (10**9, "bn"), (10**6, "m"), (10**3, "k"))
 _CAPITALS = {"bic", "ccp", "cfi", "iban", "isin", "lei", "pm", "sftr", "target2", "uti"}
 
 
 def label(name: str) -> str:
     text = " ".join(word.upper() if word in _CAPITALS else word for word in name.split("_"))
     return text[:1].upper() + text[1:]
-
-
-def euro(amount: Decimal | float) -> str:
-    """Three significant digits and a unit: €1.25bn."""
-    rounded = Decimal(f"{amount:.3g}")
-    size, unit = next(((size, unit) for size, unit in _UNITS if rounded >= size), (1, ""))
-    return f"€{(rounded / size).normalize():,f}{unit}"
-
-
-def percent(part: Decimal | int, total: Decimal | int) -> str:
-    """Rounded down, so that 100% always means all."""
-    if not total:
-        return "\N{EN DASH}"
-    return f"{(Decimal(part) * 100 / total).quantize(Decimal('0.1'), ROUND_DOWN)}%"
 
 
 def _link(column: Column, row: Row) -> str | None:
@@ -64,8 +50,8 @@ _TEMPLATES.filters |= {
     "euro": euro,
     "percent": percent,
     "link": _link,
-    "amount": lambda amount: f"{Decimal(amount):,.2f}",
-    "whole": lambda number: f"{number:,}",
+    "amount": lambda amount: exact(Decimal(amount)),
+    "whole": whole,
     "counted": lambda number: f"{MOST_COUNTED:,}+" if number >= MOST_COUNTED else f"{number:,}",
     "utc": lambda seconds: f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S} UTC",
 }

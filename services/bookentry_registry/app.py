@@ -13,7 +13,7 @@ from bookentry_registry.desk import Desk, Job
 from bookentry_registry.listings import StoredListings
 from bookentry_registry.metrics import RegistryMeter
 from bookentry_registry.postbox import Postbox
-from bookentry_registry.turns import Place, Turns
+from bookentry_registry.turns import Progress, Turns
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.outbox import Outbox
 from bookentry_runtime.service import Service
@@ -62,7 +62,7 @@ class Registry(Service):
         self.books = _open_books(store, listings)
         self.meter = meter = RegistryMeter(self.books, jobs)
         desk = Desk(self.books, Postbox(store, outbox), self.emit, meter.note_reply)
-        self._turns = Turns(single(store, "place", Place), jobs, desk, self.emit)
+        self._turns = Turns(single(store, "place", Progress), jobs, desk, self.emit)
 
         self.on(events.Turn, self._turns.note_turn)
         self.on(events.RegistryOrdered, self._turns.take)

@@ -76,9 +76,8 @@ def _of_tax_id(details: Details) -> Fault | None:
         return None
     if not re.fullmatch("[0-9]{9}", tax_id):
         return Fault(Code.TAX_ID_LENGTH, "tax_id")
-    if sum(int(digit) * 2 ** (8 - place) for place, digit in enumerate(tax_id[:8])) % 11 % 10 != int(
-        tax_id[8]
-    ):
+    weighted = sum(int(digit) * 2 ** (8 - place) for place, digit in enumerate(tax_id[:8]))
+    if weighted % 11 % 10 != int(tax_id[8]):
         return Fault(Code.TAX_ID_CHECK, "tax_id")
     return Fault(Code.TAX_OFFICE_MISSING, "tax_office") if details["tax_office"] == NOT_APPLICABLE else None
 

@@ -107,13 +107,16 @@ class ChangeRequest:
         return f"{self.operator} {self.day} {self.number:010}"
 
 
+TransferKind = Literal["direct", "release", "receipt", "joint"]
+
+
 @dataclass(frozen=True)
 class TransferRequest:
     """R-TRF-01."""
 
     day: date
     number: int
-    kind: Literal["direct", "release", "receipt", "joint"]
+    kind: TransferKind
     status: Literal["pending", "completed", "cancelled"]
     operator: str
     account: str

@@ -1,20 +1,17 @@
 """Transfers between operators within one account (R-TRF-01 to R-TRF-04). Settlement checks availability."""
 
 from dataclasses import replace
-from typing import Literal
 
 from bookentry_contracts.equities.events import Answered, Transfer
 from bookentry_contracts.registry.codes import Code, Fault
 from bookentry_registry import common_checks
 from bookentry_registry.books import Books
-from bookentry_registry.records import TransferRequest, transfer_key
+from bookentry_registry.records import TransferKind, TransferRequest, transfer_key
 from bookentry_registry.requests import Done, Request, Verdict
-
-Kind = Literal["direct", "release", "receipt", "joint"]
 
 #: The types of movement that move a quantity, and a whole account. The third moves a whole security.
 QUANTITY, WHOLE_ACCOUNT = "31", "33"
-_KINDS: dict[str, Kind] = {"0005": "direct", "0025": "release", "0026": "receipt", "0040": "joint"}
+_KINDS: dict[str, TransferKind] = {"0005": "direct", "0025": "release", "0026": "receipt", "0040": "joint"}
 #: A day's request numbers have seven digits. This leaves room for the transfers that are under way.
 MOST_IN_A_DAY = 9_990_000
 #: The fields in which a second half quotes the first.

@@ -17,7 +17,7 @@ MOST_JOBS = 5000
 
 
 @dataclass
-class Place:
+class Progress:
     #: Turns whose commands have not been read yet.
     turns: int = 0
     #: Whether settlement waits for the last of them.
@@ -27,24 +27,24 @@ class Place:
 
 class Turns:
     def __init__(
-        self, place: Place, jobs: MutableMapping[int, Job], desk: Desk, emit: Callable[[Event], None]
+        self, progress: Progress, jobs: MutableMapping[int, Job], desk: Desk, emit: Callable[[Event], None]
     ) -> None:
-        self._place, self._jobs, self._desk, self._emit = place, jobs, desk, emit
+        self._progress, self._jobs, self._desk, self._emit = progress, jobs, desk, emit
         self._order = deque(sorted(jobs))
 
     @property
     def takes_a_command(self) -> bool:
         """Otherwise it takes settlement's next event. Never having a choice makes it deterministic."""
-        return self._place.turns > 0 and self._place.held is None and len(self._jobs) < MOST_JOBS
+        return self._progress.turns > 0 and self._progress.held is None and len(self._jobs) < MOST_JOBS
 
     def note_turn(self, turn: Turn) -> None:
-        self._place.turns += 1
-        self._place.awaited = turn.awaited
+        self._progress.turns += 1
+        self._progress.awaited = turn.awaited
 
     def take(self, order: RegistryOrdered) -> None:
-        self._place.turns -= 1
+        self._progress.turns -= 1
         if self._order and not (only_posts(order) and only_posts(self._jobs[self._order[-1]].order)):
-            self._place.held = order
+            self._progress.held = order
         else:
             self._begin(order)
         self._end_turn(order)
@@ -54,8 +54,8 @@ class Turns:
         self._desk.end(self._jobs.pop(self._order.popleft()), answer)
         while self._order and self._jobs[self._order[0]].fault:
             self._desk.end(self._jobs.pop(self._order.popleft()), None)
-        if not self._order and (held := self._place.held):
-            self._place.held = None
+        if not self._order and (held := self._progress.held):
+            self._progress.held = None
             self._begin(held)
         self._end_turn(answer)
 
@@ -69,6 +69,6 @@ class Turns:
             self._order.append(order.id)
 
     def _end_turn(self, last: Event) -> None:
-        if self._place.awaited and not (self._place.turns or self._order):
-            self._place.awaited = False
+        if self._progress.awaited and not (self._progress.turns or self._order):
+            self._progress.awaited = False
             self._emit(TurnTaken(at=last.at))

@@ -8,7 +8,8 @@ from html import unescape
 
 import pytest
 
-from bookentry_reporting.overview import timeline, wording
+from bookentry_formats import wording
+from bookentry_reporting.overview import timeline
 from bookentry_reporting.overview.figures import Day, Fail, Interval, Overview, ParticipantRow, Refused
 from bookentry_reporting.overview.page import render
 

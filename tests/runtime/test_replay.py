@@ -15,7 +15,7 @@ from bookentry_runtime.outbox import stored_lines, stored_runs
 from bookentry_runtime.store import table_of
 from bookentry_runtime.tables import Merges
 from bookentry_runtime.worker import Worker
-from tests.support.depository import KINDS, Depository
+from tests.support.equities import EquitiesMarket
 
 
 def output(worker):
@@ -31,14 +31,14 @@ def test_a_replay_in_one_batch_gives_the_output_of_many_batches_and_restarts(tmp
         *playing.setup_messages(scenario),
         *playing.timed_messages(steps, scenario.first_day, last_day),
     ]
-    with closing(Depository(tmp_path / "first", start=scenario.first_day)) as first:
+    with closing(EquitiesMarket(tmp_path / "first", start=scenario.first_day)) as first:
         for start in range(0, len(messages), 400):
             first.send(
                 "operator", *(json.dumps(message).encode() for message in messages[start : start + 400])
             )
             first.restart()
         producers = {feed: worker.store.connection for feed, worker in first.producers().items()}
-        for kind in KINDS[1:]:
+        for kind in first.kinds[1:]:
             original, settings = (
                 first.workers[kind.name],
                 first.settings[kind].model_copy(update={"data": tmp_path}),

@@ -25,7 +25,9 @@ def test_the_demo_reports_its_repos_and_loans_but_for_the_auctions_forgotten_cli
     reports = rows(week[0] / "sftr" / "reports.csv")
     held = [row for row in reports if row["state"] == "held"]
     assert 1 <= len(held) <= 4
-    assert all("identify_sftr_client" in row["reason"] for row in held)
+    mine = [row for row in held if "identify_sftr_client" in row["reason"]]
+    theirs = [row for row in held if "the other party's identity" in row["reason"]]
+    assert len(mine) == len(theirs) == len(held) / 2
     sent = [row for row in reports if row["state"] == "sent"]
     assert len(sent) > 100
     assert [row["party"][:2] for row in sent if row["action"] == "POSC"] == ["R1", "R2", "R3", "R4"]

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from bookentry_cli import terminal
-from bookentry_cli.commands.business import build_query, participant_option, print_json
 from bookentry_cli.commands.equities_files import send_file, submit
-from bookentry_cli.options import connected, json_option
+from bookentry_cli.commands.queries import build_query
+from bookentry_cli.options import connected, json_option, participant_option
 from bookentry_cli.subcommands import subcommand
 from bookentry_client.line import Line
 from bookentry_contracts.equities.commands import EQUITIES_COMMANDS
@@ -42,7 +42,7 @@ def balances(line: Line, as_json: bool, **filters: Any) -> None:
     holdings = [each for page in pages for each in page.holdings]
     cash = [each for page in pages for each in page.cash]
     if as_json:
-        return print_json([*holdings, *cash])
+        return terminal.say_json([*holdings, *cash])
     header = ["account", "operator", "isin", "balance", "due", "quantity"]
     terminal.show_table(header, map(_holding_row, holdings), numeric={"quantity"})
     if cash:
@@ -73,7 +73,7 @@ def status(line: Line, as_json: bool, **filters: Any) -> None:
     pages = line.ask(build_query(EquityInstructionsQuery, **filters), EquityInstructionsAnswer)
     found = [each for page in pages for each in page.instructions]
     if as_json:
-        return print_json(found)
+        return terminal.say_json(found)
     if not found:
         return terminal.say("No such instructions.")
     header = [

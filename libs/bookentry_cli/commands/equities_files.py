@@ -10,10 +10,9 @@ import click
 from pydantic import ValidationError
 
 from bookentry_cli import terminal
-from bookentry_cli.commands.business import print_json
-from bookentry_cli.commands.submit import FILE_PATH, parsed, show_check
+from bookentry_cli.checks import parse_documents, show_check
 from bookentry_cli.markets import exchange_with_markets, read_as_configured
-from bookentry_cli.options import Connect, connectable, json_option, reads_tables
+from bookentry_cli.options import FILE_PATH, Connect, check_option, connectable, json_option, reads_tables
 from bookentry_cli.scenario.folder import read_documents
 from bookentry_cli.scenario.opening import read_participants
 from bookentry_cli.subcommands import conclude, signed
@@ -36,10 +35,6 @@ _PARTS_PER_TRIP = 50
 _RECORDS_PER_SECOND = 500
 #: For a check only: whoever is connected supplies it.
 _STAND_IN = {"operator": "0000"}
-
-check_option = click.option(
-    "--check", is_flag=True, help="Send nothing: check fields, formats and check digits only."
-)
 
 
 @click.command()
@@ -76,7 +71,7 @@ def submit(
         if check:
             if participants is None:
                 raise click.UsageError("Checking an ISO 20022 message needs --participants.")
-            ((fields, refusal),) = parsed(texts, read_participants(participants, conventions))
+            ((fields, refusal),) = parse_documents(texts, read_participants(participants, conventions))
             return show_check([("message 1", refusal or _fault(fields))], as_json)
     with connect() as line:
         messages = {place: signed(line, content) for place, content in contents.items()}
@@ -105,7 +100,7 @@ def _wrong_isin(fields: Fields) -> Refusal | None:
 
 def _show_results(results: dict[str, Result], as_json: bool) -> None:
     if as_json:
-        print_json(results.values())
+        terminal.say_json(results.values())
     else:
         rows = ((at, "accepted" if r.done else "rejected", r.rule, r.reason) for at, r in results.items())
         terminal.show_table(["where", "result", "rule", "reason"], rows)
@@ -143,7 +138,7 @@ def send_file(
             raise click.UsageError("The file names no sender, so the depository must give --sender.")
         faults, result = _send_parts(line, [signed(line, message) for message in cut.messages()])
     if as_json:
-        print_json(faults)
+        terminal.say_json(faults)
     elif faults:
         rows = ((_place(cut, f.record), f.id, f.field, f.rule, f.reason) for f in faults)
         terminal.show_table(["where", "id", "field", "rule", "reason"], rows)

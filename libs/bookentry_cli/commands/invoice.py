@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from bookentry_cli import terminal
-from bookentry_cli.commands.business import build_query, participant_option
-from bookentry_cli.options import connected, json_option
+from bookentry_cli.commands.queries import build_query
+from bookentry_cli.options import OUTPUT_FOLDER, connected, json_option, participant_option
 from bookentry_client.line import Line
 from bookentry_contracts.invoices import Invoice, InvoiceLine
 from bookentry_contracts.notices import InvoiceNotice
@@ -20,16 +20,15 @@ from bookentry_formats.invoices import write_invoice
 @participant_option
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=OUTPUT_FOLDER,
     help="Write it there as HTML and CSV, with every line.",
 )
 @json_option
 @connected
 def invoice(line: Line, month: str | None, participant: str | None, out: Path | None, as_json: bool) -> None:
     """Show the invoice of a MONTH like 2026-03, or the running total."""
-    found = line.ask(build_query(InvoiceQuery, month=month, participant=participant), InvoiceNotice)[
-        0
-    ].invoice
+    query = build_query(InvoiceQuery, month=month, participant=participant)
+    found = line.ask(query, InvoiceNotice)[0].invoice
     if as_json:
         terminal.say(found.to_json().decode())
     else:

@@ -9,8 +9,14 @@ from typing import Any
 import click
 
 from bookentry_cli import terminal
-from bookentry_cli.commands.submit import FILE_PATH
-from bookentry_cli.options import Connect, connectable, connected, json_option
+from bookentry_cli.options import (
+    FILE_PATH,
+    OUTPUT_FOLDER,
+    Connect,
+    connectable,
+    connected,
+    json_option,
+)
 from bookentry_cli.replies import Answer, ask_registry, download
 from bookentry_cli.subcommands import composed, conclude, subcommand
 from bookentry_client.line import DepositoryError, Line
@@ -22,7 +28,6 @@ from bookentry_formats.message_files import read_fixed_width_messages
 
 _MESSAGES_PER_TRIP = 200
 _FILE_NAME = re.compile(r"[0-9]{4}_[A-Z0-9]{10}_[A-Z0-9]+\.TXT")
-_FOLDER = click.Path(file_okay=False, path_type=Path)
 _NOT_RESULTS = {"type", "version", "at", "message_id", "command", "done", "code", "text", "field"}
 
 operator_option = click.option(
@@ -38,7 +43,7 @@ def registry() -> None:
 @registry.command()
 @click.argument("file", type=FILE_PATH)
 @operator_option
-@click.option("--save", type=_FOLDER, help="Download the files that the replies name into this folder.")
+@click.option("--save", type=OUTPUT_FOLDER, help="Download the files that the replies name into this folder.")
 @json_option
 @connectable
 def send(connect: Connect, file: Path, operator: str | None, save: Path | None, as_json: bool) -> None:
@@ -78,7 +83,9 @@ def _show_fixed_width(place: int, answer: Answer, as_json: bool) -> str:
 @registry.command("download")
 @click.argument("name")
 @operator_option
-@click.option("--save", type=_FOLDER, default=".", help="The folder to put it in. By default, this one.")
+@click.option(
+    "--save", type=OUTPUT_FOLDER, default=".", help="The folder to put it in. By default, this one."
+)
 @connected
 def download_file(line: Line, name: str, operator: str | None, save: Path) -> None:
     """Save a file that the registry has produced, by the NAME that its reply gave."""
@@ -127,7 +134,7 @@ for _name, _model in REGISTRY_COMMANDS.items():
         _command = subcommand(_name, _model, _call)
         if _name.endswith("_file"):
             _command.params.insert(
-                0, click.Option(["--save"], type=_FOLDER, help="Download it into this folder.")
+                0, click.Option(["--save"], type=OUTPUT_FOLDER, help="Download it into this folder.")
             )
         registry.add_command(_command)
     elif not issubclass(_model, OperatorCommand):  # the rest carry fixed-width messages, as `send` does

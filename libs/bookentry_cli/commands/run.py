@@ -12,7 +12,7 @@ import click
 from bookentry_cli import playing, terminal
 from bookentry_cli.demo import write_week
 from bookentry_cli.nursery import Nursery
-from bookentry_cli.options import reach, reads_tables
+from bookentry_cli.options import FOLDER_PATH, OUTPUT_FOLDER, reach, reads_tables
 from bookentry_cli.processes import ProgramFailed
 from bookentry_cli.scenario import Scenario, read_scenario
 from bookentry_cli.system import BOND_SERVICES, EQUITIES_SERVICES, SERVICES, Setup, Stores, running
@@ -21,7 +21,6 @@ from bookentry_contracts.notices import ClockAnswer
 from bookentry_contracts.queries import ClockQuery
 from bookentry_formats.tables import Conventions
 
-_FOLDER = click.Path(file_okay=False, path_type=Path)
 #: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.
 _RESULT_FOLDERS = ("notices", "statements", "invoices", "sftr", *EQUITIES_SERVICES)
 _MOST_REFUSALS_SHOWN = 10
@@ -34,8 +33,8 @@ _COUNTED = {
 
 
 @click.command()
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--out", type=_FOLDER, required=True, help="Where to write the results.")
+@click.argument("folder", type=FOLDER_PATH)
+@click.option("--out", type=OUTPUT_FOLDER, required=True, help="Where to write the results.")
 @click.option(
     "--until",
     type=click.DateTime(["%Y-%m-%d"]),
@@ -66,7 +65,11 @@ def run(
 
 @click.command()
 @click.option(
-    "--out", type=_FOLDER, default="bookentry-demo", show_default=True, help="Where to write the results."
+    "--out",
+    type=OUTPUT_FOLDER,
+    default="bookentry-demo",
+    show_default=True,
+    help="Where to write the results.",
 )
 @click.option("--seed", type=int, default=2026, show_default=True, help="Another seed gives another week.")
 def demo(out: Path, seed: int) -> None:

@@ -6,9 +6,7 @@ from pathlib import Path
 import click
 
 from bookentry_cli import terminal
-from bookentry_cli.commands.business import print_json
-from bookentry_cli.commands.submit import FILE_PATH
-from bookentry_cli.options import Connect, connectable, json_option
+from bookentry_cli.options import FILE_PATH, Connect, connectable, json_option
 from bookentry_cli.subcommands import conclude, subcommand
 from bookentry_client import sftr as uploads
 from bookentry_contracts.sftr.commands import SFTR_COMMANDS, UploadSftrFile
@@ -51,7 +49,7 @@ def upload(connect: Connect, kind: str, file: Path, participant: str | None, as_
             raise click.UsageError(f"{file} {error}.") from None
         result, faults = uploads.upload(line, parts, by=getpass.getuser())
     if as_json:
-        print_json(faults)
+        terminal.say_json(faults)
     elif faults:
         rows = ((fault.line, fault.column, fault.rule, fault.reason) for fault in faults)
         terminal.show_table(["line", "column", "rule", "reason"], rows, numeric={"line", "column"})

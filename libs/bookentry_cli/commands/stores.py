@@ -1,4 +1,4 @@
-"""`migrate`, `backup` and `restore`.
+"""`verify`, `migrate`, `backup` and `restore`.
 
 A backup needs no pause. Each store is copied at one moment of its own, readers before those they read
 from. Every copy is then at or behind its source's, and after a restore each service catches up from its
@@ -19,7 +19,7 @@ import click
 
 from bookentry_cli import connection, terminal
 from bookentry_cli.nursery import Nursery
-from bookentry_cli.options import data_option, database_option
+from bookentry_cli.options import FOLDER_PATH, OUTPUT_FOLDER, data_option, database_option
 from bookentry_cli.processes import ProgramFailed
 from bookentry_cli.system import EQUITIES_SERVICES, SERVICES, Stores
 
@@ -59,7 +59,7 @@ def migrate(data: Path, database_url: str | None) -> None:
 
 
 @click.command()
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", type=OUTPUT_FOLDER)
 @click.option(
     "--keep", type=click.IntRange(1), help="Write a dated subfolder of FOLDER, and keep this many of them."
 )
@@ -102,7 +102,7 @@ def backup(folder: Path, keep: int | None, data: Path, database_url: str | None)
 
 
 @click.command()
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("folder", type=FOLDER_PATH)
 @data_option
 @database_option
 def restore(folder: Path, data: Path, database_url: str | None) -> None:
@@ -135,3 +135,15 @@ def restore(folder: Path, data: Path, database_url: str | None) -> None:
     if manifest.get("clock") and data.exists():
         connection.write_connection(data, {connection.CLOCK: manifest["clock"]})
     terminal.say(f"Restored the state of {manifest.get('taken_at')}.")
+
+
+@click.command()
+@data_option
+@database_option
+def verify(data: Path, database_url: str | None) -> None:
+    """Check each market's stored balances against its hash-chained journal.
+
+    The system may be running or stopped. The exit status is 1 if anything is wrong.
+    """
+    with Nursery() as nursery:
+        raise SystemExit(_stores(data, database_url).verify(nursery))

@@ -2,7 +2,6 @@
 
 import getpass
 import json
-from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,60 +9,20 @@ from typing import Any
 import click
 
 from bookentry_cli import terminal
-from bookentry_cli.markets import market_command, read_as_configured
-from bookentry_cli.options import Connect, connectable, json_option, reads_tables
+from bookentry_cli.checks import instruction_fault, parse_documents, show_check
+from bookentry_cli.markets import market_command
+from bookentry_cli.options import FILE_PATH, Connect, check_option, connectable, json_option, reads_tables
 from bookentry_cli.scenario.folder import read_documents
 from bookentry_cli.scenario.opening import read_participants
 from bookentry_client.line import Line, new_message_id
 from bookentry_contracts.codes import Status
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
-from bookentry_contracts.identifiers import account_fault, isin_fault
-from bookentry_contracts.instructions.shapes import BaseInstruction
 from bookentry_contracts.notices import StatusNotice
-from bookentry_contracts.participants import Participant
-from bookentry_contracts.reading import Unreadable, read_message
-from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.streams import OPERATOR
 from bookentry_formats.tables import Conventions, read_instructions
 
 Fields = dict[str, Any]
 _INSTRUCTIONS_PER_TRIP = 2000
-FILE_PATH = click.Path(exists=True, dir_okay=False, path_type=Path)
-#: For a check only: the depository supplies these for an ISO 20022 message.
-_STAND_INS = {"number": 1}
-_CITED_STAND_INS = {"original_year": 2000, "original_number": 1}
-
-
-def _fault(fields: Fields) -> Refusal | None:
-    """What can be said against an instruction without the depository: its fields and check digits."""
-    message = read_message(json.dumps(fields).encode())
-    if isinstance(message, Unreadable):
-        return message.refusal
-    assert isinstance(message, BaseInstruction)
-    for name in message.accounts:
-        if (value := getattr(message, name)) and (fault := account_fault(value)):
-            return refuse("B-ID-4", name, value, f"is not an account number: {fault}")
-    for name in message.securities:
-        if (value := getattr(message, name)) and (fault := isin_fault(value)):
-            return refuse("B-ID-5", name, value, f"is not an ISIN: {fault}")
-    return None
-
-
-def parsed(
-    texts: list[str], participants: Mapping[str, Participant]
-) -> Iterator[tuple[Fields, Refusal | None]]:
-    for text in texts:
-        found = read_as_configured(text, participants)
-        if isinstance(found, Unreadable):
-            yield dict(found.fields), found.refusal
-            continue
-        if "command" in found.fields:  # for equities, whose reader has judged the form
-            yield found.fields, None
-            continue
-        complete = _STAND_INS | found.fields
-        if complete.pop("original_tx_id", None):
-            complete |= _CITED_STAND_INS
-        yield found.fields, _fault(complete)
 
 
 @click.command()
@@ -83,7 +42,7 @@ def parse(file: Path, participants: Path, conventions: Conventions) -> None:
     texts = read_documents(file)
     if texts is None:
         raise click.ClickException(f"{file} is neither SWIFT FIN, which starts with {{1:, nor XML.")
-    results = list(parsed(texts, read_participants(participants, conventions)))
+    results = list(parse_documents(texts, read_participants(participants, conventions)))
     for place, (fields, refusal) in enumerate(results, start=1):
         if refusal:
             terminal.remark(f"Message {place} would be rejected ({refusal.rule}): {refusal.reason}")
@@ -95,7 +54,7 @@ def parse(file: Path, participants: Path, conventions: Conventions) -> None:
 
 @click.command()
 @click.argument("file", type=FILE_PATH)
-@click.option("--check", is_flag=True, help="Send nothing: check fields, formats and check digits only.")
+@check_option
 @click.option(
     "--participants",
     type=FILE_PATH,
@@ -135,10 +94,10 @@ def submit(
     rows = [] if texts is not None else read_instructions(file, conventions)
     if check:
         if texts is None:
-            return show_check([(f"row {row.line}", _fault(row.fields)) for row in rows], as_json)
+            return show_check([(f"row {row.line}", instruction_fault(row.fields)) for row in rows], as_json)
         if participants is None:
             raise click.UsageError("Checking SWIFT or ISO 20022 messages needs --participants.")
-        found = parsed(texts, read_participants(participants, conventions))
+        found = parse_documents(texts, read_participants(participants, conventions))
         return show_check(
             [(f"message {place}", fault) for place, (_, fault) in enumerate(found, start=1)], as_json
         )
@@ -200,18 +159,4 @@ def _show_outcomes(latest: list[StatusNotice | None], as_json: bool) -> None:
             f"{len(latest) - len(answers)} repeated what had been accepted before, and changed nothing."
         )
     if any(notice.status is Status.REJECTED for notice in answers):
-        raise SystemExit(1)
-
-
-def show_check(results: list[tuple[str, Refusal | None]], as_json: bool) -> None:
-    faults = [(place, refusal) for place, refusal in results if refusal]
-    if as_json:
-        for place, refusal in faults:
-            terminal.say(json.dumps({"where": place, **refusal.model_dump(exclude_none=True)}))
-    elif faults:
-        terminal.show_table(
-            ["where", "rule", "reason"], ((place, each.rule, each.reason) for place, each in faults)
-        )
-    terminal.remark(f"{len(results) - len(faults)} of {len(results)} are well formed. Nothing was sent.")
-    if faults:
         raise SystemExit(1)

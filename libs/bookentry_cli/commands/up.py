@@ -1,4 +1,4 @@
-"""`up`, `serve` and `verify`: keeping a system running, and checking its books."""
+"""`up` and `serve`: keeping a whole system running, or one service."""
 
 import os
 import shlex
@@ -13,7 +13,7 @@ import click
 
 from bookentry_cli import connection, console, playing, terminal
 from bookentry_cli.nursery import Nursery
-from bookentry_cli.options import data_option, database_option, reach, reads_tables
+from bookentry_cli.options import FOLDER_PATH, data_option, database_option, reach, reads_tables
 from bookentry_cli.scenario import Scenario, read_scenario
 from bookentry_cli.system import SERVICES, Setup, Stores, System, running
 from bookentry_contracts.commands import AdmitParticipant
@@ -29,7 +29,7 @@ _WATCH_SECONDS = 0.5
 @click.option(
     "--scenario",
     "folder",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    type=FOLDER_PATH,
     help="Load this scenario folder. Its timed rows are played only on a manual clock.",
 )
 @click.option(
@@ -178,16 +178,3 @@ def serve(service: str) -> None:
     on the same store stands by, except that every instance of the console serves.
     """
     os.execv(sys.executable, [sys.executable, "-P", "-m", f"bookentry_{service}"])
-
-
-@click.command()
-@data_option
-@database_option
-def verify(data: Path, database_url: str | None) -> None:
-    """Check each market's stored balances against its hash-chained journal.
-
-    The system may be running or stopped. The exit status is 1 if anything is wrong.
-    """
-    stores = Stores(data, database_url or connection.read_connection(data).get(connection.DATABASE_URL))
-    with Nursery() as nursery:
-        raise SystemExit(stores.verify(nursery))

@@ -44,10 +44,8 @@ def read_setup(folder: Folder, directory: Directory) -> list[Command]:
 
 
 def read_participants(file: Path, conventions: Conventions) -> dict[str, Participant]:
-    directory, rows = (
-        Directory({}),
-        read_table(file, opening_layout(AdmitParticipant, _OpeningCash), conventions),
-    )
+    directory = Directory({})
+    rows = read_table(file, opening_layout(AdmitParticipant, _OpeningCash), conventions)
     _participants([Entry(file, row.line, {"name": "unnamed"} | row.fields) for row in rows], directory)
     return directory.participants
 

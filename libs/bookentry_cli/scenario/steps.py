@@ -45,12 +45,15 @@ class _Timed(Message):
 
 
 #: Instructions and files have tables of their own, and the times of the steps move the clock.
-_COMMANDS = {
-    name: model
-    for name, model in ALL_COMMANDS.items()
-    if name
-    not in ("submit", "submit_batch", "submit_document", "clearing_file", "upload_sftr_file", "advance_clock")
+_GIVEN_OTHERWISE = {
+    "submit",
+    "submit_batch",
+    "submit_document",
+    "clearing_file",
+    "upload_sftr_file",
+    "advance_clock",
 }
+_COMMANDS = {name: model for name, model in ALL_COMMANDS.items() if name not in _GIVEN_OTHERWISE}
 
 
 def _command(entry: Entry) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from bookentry_formats.tables.errors import AmbiguousCellError
 from bookentry_formats.tables.habits import Habit
 from bookentry_formats.tables.letters import latin_capitals, name_key, unaccented
 from bookentry_formats.tables.numbers import read_number
-from bookentry_formats.tables.records import Cell, Stored
+from bookentry_formats.tables.records import Cell, StoredNumber
 
 Value = str | int | bool
 
@@ -39,7 +39,7 @@ class Cells:
     def _meaning(self, cell: Cell, column: Column) -> Value | None:
         match column.kind:
             case Kind.TEXT:
-                return self._digits(cell, column) if isinstance(cell, Stored) and cell.double else None
+                return self._digits(cell, column) if isinstance(cell, StoredNumber) and cell.double else None
             case Kind.DIGITS:
                 return self._digits(cell, column)
             case Kind.CODE:

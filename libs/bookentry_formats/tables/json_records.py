@@ -11,7 +11,7 @@ from decimal import Decimal
 from bookentry_formats.tables.errors import TableError
 from bookentry_formats.tables.header import Names
 from bookentry_formats.tables.letters import tidy
-from bookentry_formats.tables.records import Cell, Record, Stored
+from bookentry_formats.tables.records import Cell, Record, StoredNumber
 
 
 class _Pairs(tuple[tuple[str, object], ...]):
@@ -71,7 +71,7 @@ def _cell(value: object, line: int, column: str, names: Names) -> Cell:
         case bool():
             return "true" if value else "false"
         case Decimal():
-            return Stored(value)
+            return StoredNumber(value)
         case str() if _LONE_SURROGATE.search(value):
             raise TableError(
                 names.path, "holds half of a surrogate pair, which is no text", line, column, value

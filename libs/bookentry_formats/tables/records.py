@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredNumber:
     """A number that the file marks as one, so that its spelling is not in doubt."""
 
     value: Decimal
@@ -19,7 +19,7 @@ class Stored:
         return f"{self.value.normalize():f}%" if self.percent else str(self.value)
 
 
-Cell = str | Stored
+Cell = str | StoredNumber
 
 
 class Record(NamedTuple):

@@ -22,7 +22,7 @@ from bookentry_formats.tables import limits
 from bookentry_formats.tables.errors import TableError
 from bookentry_formats.tables.header import Names, find_header, records_under
 from bookentry_formats.tables.letters import tidy
-from bookentry_formats.tables.records import Cell, Line, Record, Stored
+from bookentry_formats.tables.records import Cell, Line, Record, StoredNumber
 
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
 
@@ -111,8 +111,8 @@ def _cell(cell: Any) -> Cell:
         case int() | float():
             number = Decimal(repr(value))
             if "%" in cell.number_format and "%" in _LITERAL_IN_FORMAT.sub("", cell.number_format):
-                return Stored(number * 100, double=True, percent=True)
-            return Stored(number, double=True)
+                return StoredNumber(number * 100, double=True, percent=True)
+            return StoredNumber(number, double=True)
         case datetime():
             return str(_to_the_second(value))
         case time():

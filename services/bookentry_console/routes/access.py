@@ -15,7 +15,7 @@ from bookentry_console.guards import (
     PostedLogin,
     check_password,
     csrf_token,
-    parts,
+    resources,
 )
 from bookentry_console.rendering import page
 from bookentry_console.users import Role, UserError
@@ -28,7 +28,7 @@ def _go(path: str) -> Response:
 
 
 def _with_cookie(request: Request, response: Response, name: str, value: str) -> Response:
-    secure = parts(request).settings.console_secure_cookies
+    secure = resources(request).settings.console_secure_cookies
     response.set_cookie(name, value, httponly=True, samesite="lax", secure=secure)
     return response
 
@@ -52,12 +52,12 @@ def log_in(request: Request, form: PostedLogin) -> Response:
         return _login_page(request, error.status_code, error.detail)
     if not user:
         return _login_page(request, HTTPStatus.UNAUTHORIZED, "The name or the password is wrong.")
-    return _with_cookie(request, _go("/"), SESSION_COOKIE, parts(request).logins.begin(user))
+    return _with_cookie(request, _go("/"), SESSION_COOKIE, resources(request).logins.begin(user))
 
 
 @router.post("/logout")
 def log_out(request: Request, _: Posted) -> Response:
-    parts(request).logins.end(request.cookies[SESSION_COOKIE])
+    resources(request).logins.end(request.cookies[SESSION_COOKIE])
     response = _go("/login")
     response.delete_cookie(SESSION_COOKIE)
     return response
@@ -73,14 +73,14 @@ def change_password(request: Request, user: Anyone, form: Posted) -> Response:
     try:
         if not check_password(request, user.name, form.get("current", "")):
             raise UserError("The current password is wrong.")
-        parts(request).users.set_password(user.name, user.name, form.get("password", ""))
+        resources(request).users.set_password(user.name, user.name, form.get("password", ""))
     except UserError as error:
         return page(request, "password", "Your password", HTTPStatus.UNPROCESSABLE_ENTITY, fault=str(error))
     return _go("/login")
 
 
 def _users_page(request: Request, status: int = HTTPStatus.OK, fault: str | None = None) -> Response:
-    users = parts(request).users
+    users = resources(request).users
     shown = {"users": users.everyone(), "changes": users.changes(), "roles": list(Role)}
     return page(request, "users", "Users", status, fault=fault, **shown)
 
@@ -92,7 +92,7 @@ def list_users(request: Request, _: Operator) -> Response:
 
 @router.post("/users")
 def change_users(request: Request, user: Operator, form: Posted) -> Response:
-    users, name, password = parts(request).users, form.get("name", ""), form.get("password", "")
+    users, name, password = resources(request).users, form.get("name", ""), form.get("password", "")
     try:
         match form.get("action"):
             case "add":

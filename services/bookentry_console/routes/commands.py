@@ -11,7 +11,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from bookentry_client.line import new_message_id
 from bookentry_console.forms import MARKETS, OFFERED, FormError, fields_of, read_command, stated
-from bookentry_console.guards import Operator, Posted, parts
+from bookentry_console.guards import Operator, Posted, resources
 from bookentry_console.rendering import label, page
 from bookentry_contracts.commands import BaseCommand
 from bookentry_contracts.sftr.commands import BaseSftrCommand
@@ -71,4 +71,4 @@ def confirm(request: Request, name: Name, user: Operator, form: Posted) -> Respo
         command = read_command(name, form, by=user.name, message_id=form.get("message_id", ""))
     except FormError as error:
         return _step(request, name, "form", form, status=HTTPStatus.UNPROCESSABLE_ENTITY, fault=str(error))
-    return _step(request, name, "result", form, result=parts(request).depository.give(command))
+    return _step(request, name, "result", form, result=resources(request).depository.give(command))

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from pydantic import BaseModel
 
-from bookentry_console.guards import Anyone, parts
+from bookentry_console.guards import Anyone, resources
 from bookentry_console.rendering import csv_download, download, page
 from bookentry_console.users import User
 from bookentry_contracts.invoices import Invoice, InvoiceLine
@@ -36,7 +36,7 @@ After = Annotated[int, Query(ge=0, le=2**53)]
 
 
 def _ask(request: Request, user: User, query: InvoiceQuery, after: int, limit: int) -> InvoicePage:
-    notice = parts(request).depository.invoice(
+    notice = resources(request).depository.invoice(
         user, query.model_copy(update={"after": after, "limit": limit})
     )
     more = after + limit < sum(total.count for total in notice.invoice.totals)

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from bookentry_console.guards import Anyone, parts
+from bookentry_console.guards import Anyone, resources
 
 router = APIRouter(include_in_schema=False)
 
@@ -18,8 +18,8 @@ async def alive() -> Response:
 @router.get("/readyz")
 def ready(request: Request) -> Response:
     """Reporting is not asked: the console is wanted most when a service is down."""
-    parts(request).depository.ping()
-    with parts(request).engine.connect():
+    resources(request).depository.ping()
+    with resources(request).engine.connect():
         return PlainTextResponse("ok")
 
 

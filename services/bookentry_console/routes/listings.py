@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 
-from bookentry_console.guards import Anyone, parts
+from bookentry_console.guards import Anyone, resources
 from bookentry_console.rendering import csv_download, page
 from bookentry_contracts.looks import LISTINGS, Filters, Listing, Story, Table
 
@@ -43,7 +43,7 @@ def _add(name: str, listing: Listing) -> None:
 
     @router.get(f"/api/{name}", name=name, description=listing.about, openapi_extra=described)
     def as_json(request: Request, user: Anyone, filters: Wanted) -> Table:
-        return parts(request).depository.look(user, name, Table, filters=filters)
+        return resources(request).depository.look(user, name, Table, filters=filters)
 
     @router.get(f"/{name}", include_in_schema=False)
     def as_page(request: Request, user: Anyone, filters: Wanted) -> Response:
@@ -63,7 +63,7 @@ def _add(name: str, listing: Listing) -> None:
 
     @router.get(f"/{name}.csv", include_in_schema=False)
     def as_csv(request: Request, user: Anyone, filters: Wanted) -> Response:
-        pages = parts(request).depository.pages(user, name, filters)
+        pages = resources(request).depository.pages(user, name, filters)
         first = next(pages)
         header = [column.name for column in first.columns if column.kind != "hidden"]
         rows = ([row[column] for column in header] for table in chain([first], pages) for row in table.rows)
@@ -78,7 +78,7 @@ for _name, _listing in LISTINGS.items():
 @router.get("/api/instructions/{instruction}", response_model_exclude_none=True)
 def instruction(request: Request, user: Anyone, instruction: InstructionId) -> Story:
     """An instruction's terms and timeline and, while it waits, the chain of what it waits for."""
-    return parts(request).depository.look(user, "instruction", Story, instruction=instruction)
+    return resources(request).depository.look(user, "instruction", Story, instruction=instruction)
 
 
 @router.get("/instructions/{wanted}", include_in_schema=False)

@@ -12,7 +12,7 @@ from fastapi.responses import StreamingResponse
 from lxml import etree
 
 from bookentry_client.sftr import MOST_BYTES, cut
-from bookentry_console.guards import Anyone, PostedFile, parts
+from bookentry_console.guards import Anyone, PostedFile, resources
 from bookentry_console.rendering import attachment, page
 from bookentry_console.routes.listings import Wanted
 from bookentry_console.users import Role, User
@@ -41,7 +41,7 @@ def _member(user: User, named: str | None) -> str | None:
 @router.get("/api/sftr/reports/{report}", response_model_exclude_none=True)
 def sftr_report(request: Request, user: Anyone, report: ReportId) -> SftrStory:
     """A report, its record as it was last sent, and its party's other reports on the same subject."""
-    return parts(request).depository.look(user, "sftr/report", SftrStory, report=report)
+    return resources(request).depository.look(user, "sftr/report", SftrStory, report=report)
 
 
 @router.get("/sftr/reports/{report}", include_in_schema=False)
@@ -69,10 +69,8 @@ def download_page(request: Request, user: Anyone, filters: Wanted) -> Response:
 def sftr_document(
     request: Request, user: Anyone, filters: Wanted, message: SftrMessage = "auth.052"
 ) -> Response:
-    """The records sent on `day` as one ISO 20022 file: a member's own, or those of `participant` or of
-    all.
-    """
-    records = parts(request).depository.sftr_records(user, message, filters)
+    """The records sent on `day` as one ISO 20022 file: a member's own, `participant`'s, or everyone's."""
+    records = resources(request).depository.sftr_records(user, message, filters)
     if (first := next(records, None)) is None:
         raise HTTPException(HTTPStatus.NOT_FOUND, f"no {message} reports were sent on {filters.day}")
     # Written whole before it is sent, so that a failure is an error and never a short file.
@@ -131,4 +129,4 @@ def upload(request: Request, user: Anyone, form: PostedFile) -> Response:
         return _upload_page(
             request, user, status=HTTPStatus.UNPROCESSABLE_ENTITY, fault=f"the file {error}", **given
         )
-    return _upload_page(request, user, outcome=parts(request).depository.upload(user, commands), **given)
+    return _upload_page(request, user, outcome=resources(request).depository.upload(user, commands), **given)

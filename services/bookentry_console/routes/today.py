@@ -9,10 +9,11 @@ from fastapi import APIRouter, HTTPException, Request, Response
 
 from bookentry_console.charts import Chart, draw
 from bookentry_console.depository import Health
-from bookentry_console.guards import Anyone, parts
-from bookentry_console.rendering import euro, page
+from bookentry_console.guards import Anyone, resources
+from bookentry_console.rendering import page
 from bookentry_contracts.codes import Phase
 from bookentry_contracts.looks import Today
+from bookentry_formats.wording import euro
 
 router = APIRouter()
 _ATHENS = ZoneInfo("Europe/Athens")
@@ -21,7 +22,7 @@ _ATHENS = ZoneInfo("Europe/Athens")
 @router.get("/api/today", response_model_exclude_none=True)
 def today(request: Request, user: Anyone) -> Today:
     """The state of each market and, except for a participant, the day's figures and alerts."""
-    return parts(request).depository.look(user, "today", Today)
+    return resources(request).depository.look(user, "today", Today)
 
 
 @router.get("/api/health")
@@ -29,7 +30,7 @@ def health(request: Request, user: Anyone) -> list[Health]:
     """Each service's state and lag. Not for participants."""
     if user.participant:
         raise HTTPException(HTTPStatus.FORBIDDEN, "this is not open to participants")
-    return parts(request).depository.health()
+    return resources(request).depository.health()
 
 
 @router.get("/", include_in_schema=False)
@@ -42,7 +43,7 @@ def today_page(request: Request, user: Anyone) -> Response:
             request, "today", "Today", error.status_code, day=None, health=services, fault=error.detail
         )
     wall = datetime.now(_ATHENS).replace(tzinfo=None)
-    now = day.at if day.at and parts(request).settings.clock == "manual" else wall
+    now = day.at if day.at and resources(request).settings.clock == "manual" else wall
     return page(
         request,
         "today",

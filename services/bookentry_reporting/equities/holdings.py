@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from bookentry_contracts.equities.events import Moved
 from bookentry_contracts.equities.values import BalanceType
-from bookentry_reporting.equities.cabinet import Cabinet
+from bookentry_reporting.equities.paged_documents import PagedDocuments
 from bookentry_reporting.tables import EquityHoldings
 from bookentry_runtime.store import Store, chunks
 
@@ -35,7 +35,7 @@ class Holdings:
         self._store = store
         self._changes: defaultdict[Place, int] = defaultdict(int)
         #: To be read only.
-        self.quantities = Cabinet(store, EquityHoldings, int)
+        self.quantities = PagedDocuments(store, EquityHoldings, int)
         store.on_flush(self._flush)
 
     def moved(self, event: Moved) -> None:

@@ -1,6 +1,6 @@
 """The last word on each cycle, order, batch, instruction and account of the equities market.
 
-Reference data, cash accounts and unpaid net cash are few, and in memory. The rest is in cabinets.
+Reference data, cash accounts and unpaid net cash are few, and in memory. The rest is read by the page.
 """
 
 from collections.abc import MutableMapping
@@ -25,8 +25,8 @@ from bookentry_contracts.equities.notices import (
 from bookentry_contracts.equities.reference import EquitiesTimetable, Equity, Operator
 from bookentry_contracts.requests import Notify
 from bookentry_reporting import tables
-from bookentry_reporting.equities.cabinet import Cabinet, latest_first
 from bookentry_reporting.equities.holdings import Holdings
+from bookentry_reporting.equities.paged_documents import PagedDocuments, latest_first
 from bookentry_runtime.kept import documents, single
 from bookentry_runtime.store import Store
 
@@ -61,10 +61,10 @@ class Projection:
         self.unpaid: MutableMapping[str, NetCashNotice] = documents(
             store, tables.EquityUnpaid, str, NetCashNotice
         )
-        self.cycles = Cabinet(store, tables.EquityCycles, CycleRan)
-        self.orders = Cabinet(store, tables.EquityOrders, OrderLine, ("body", "status"))
-        self.net_cash = Cabinet(store, tables.EquityNetCash, NetCashNotice)
-        self.instructions = Cabinet(store, tables.EquityInstructions, EquityStatus)
+        self.cycles = PagedDocuments(store, tables.EquityCycles, CycleRan)
+        self.orders = PagedDocuments(store, tables.EquityOrders, OrderLine, ("body", "status"))
+        self.net_cash = PagedDocuments(store, tables.EquityNetCash, NetCashNotice)
+        self.instructions = PagedDocuments(store, tables.EquityInstructions, EquityStatus)
         self.holdings = Holdings(store)
 
     def rules_changed(self, event: RulesChanged) -> None:

@@ -16,10 +16,10 @@ from bookentry_contracts.equities.events import CycleRan
 from bookentry_contracts.equities.notices import CashBalance, EquityStatus, NetCashNotice, OrderLine
 from bookentry_contracts.looks import Filters, Table
 from bookentry_contracts.values import EURO, ZERO
-from bookentry_reporting.equities.cabinet import Cabinet, Condition, latest_first, unindexed
 from bookentry_reporting.equities.holdings import Place
+from bookentry_reporting.equities.paged_documents import Condition, PagedDocuments, latest_first
 from bookentry_reporting.equities.projection import instruction_key
-from bookentry_reporting.looks.paging import Columns, RefusedError, by_key, by_place, columns
+from bookentry_reporting.looks.paging import Columns, RefusedError, by_key, by_place, columns, unindexed
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.tables import NOT_SETTLED
 
@@ -127,7 +127,7 @@ def _after(filters: Filters) -> str | None:
 
 def _table(
     heading: Columns,
-    cabinet: Cabinet[V],
+    documents: PagedDocuments[V],
     filters: Filters,
     values: Callable[[str, V], Iterable[object]],
     *,
@@ -136,7 +136,7 @@ def _table(
     prefix: str = "",
 ) -> Table:
     """`parties` are the columns that may name the participant. The narrowest filter chooses the index."""
-    c, sieve = cabinet.columns, []
+    c, sieve = documents.columns, []
     if filters.status:
         if found_by or filters.status == "SETTLED":
             sieve.append(unindexed(c.status) == filters.status)
@@ -146,7 +146,7 @@ def _table(
         sieve.append(or_(*(unindexed(c[party]) == filters.participant for party in parties)))
     elif filters.participant:
         found_by = [c[party] == filters.participant for party in parties]
-    found = cabinet.page(
+    found = documents.page(
         filters.limit + 1, after=_after(filters), prefix=prefix, any_of=found_by, sieve=sieve
     )
     return by_key(
@@ -180,10 +180,12 @@ def orders(sources: Sources, filters: Filters) -> Table:
         figures = o.quantity, o.notified, o.settled, o.value, o.settled_value, o.currency
         return *named, o.isin, *figures, o.status
 
-    cabinet = sources.equities.orders
-    found_by = [cabinet.columns[name] == filters.q for name in ("id", "trade", "isin") if filters.q]
+    documents = sources.equities.orders
+    found_by = [documents.columns[name] == filters.q for name in ("id", "trade", "isin") if filters.q]
     parties = ("operator", "sender")
-    return _table(_ORDERS, cabinet, filters, values, parties=parties, found_by=found_by, prefix=_day(filters))
+    return _table(
+        _ORDERS, documents, filters, values, parties=parties, found_by=found_by, prefix=_day(filters)
+    )
 
 
 def net_cash(sources: Sources, filters: Filters) -> Table:
@@ -192,8 +194,8 @@ def net_cash(sources: Sources, filters: Filters) -> Table:
         limits = n.settlement_limit, n.notified_sales, n.blocked
         return *named, *limits, n.bought, n.sold, n.collected, n.paid, n.debt, n.claim
 
-    cabinet, parties = sources.equities.net_cash, ("operator", "sender")
-    return _table(_NET_CASH, cabinet, filters, values, parties=parties, prefix=_day(filters))
+    documents, parties = sources.equities.net_cash, ("operator", "sender")
+    return _table(_NET_CASH, documents, filters, values, parties=parties, prefix=_day(filters))
 
 
 def instructions(sources: Sources, filters: Filters) -> Table:
@@ -206,11 +208,11 @@ def instructions(sources: Sources, filters: Filters) -> Table:
         terms = t("isin"), t("quantity"), t("method"), amount, t("currency"), t("settlement_date")
         return status.instruction, *named, *terms, status.status, why
 
-    cabinet, q = sources.equities.instructions, filters.q or ""
-    found_by = [cabinet.columns[name] == q for name in ("reference", "isin") if q]
+    documents, q = sources.equities.instructions, filters.q or ""
+    found_by = [documents.columns[name] == q for name in ("reference", "isin") if q]
     if q.isascii() and q.isdigit() and len(q) <= _MOST_DIGITS:
-        found_by.append(cabinet.columns.key == instruction_key(int(q)))
-    return _table(_INSTRUCTIONS, cabinet, filters, values, parties=("operator",), found_by=found_by)
+        found_by.append(documents.columns.key == instruction_key(int(q)))
+    return _table(_INSTRUCTIONS, documents, filters, values, parties=("operator",), found_by=found_by)
 
 
 def holdings(sources: Sources, filters: Filters) -> Table:
@@ -221,11 +223,11 @@ def holdings(sources: Sources, filters: Filters) -> Table:
         part = "memo" if kind.memo else "holding"
         return *at[:3], equity and equity.name, *balance, part, at.settlement_date, quantity
 
-    cabinet, q = sources.equities.holdings.quantities, filters.q or ""
+    documents, q = sources.equities.holdings.quantities, filters.q or ""
     prefix = f"{q.zfill(10)} " if q.isdigit() else ""
-    found_by = [cabinet.columns.isin == q] if q and not prefix else []
+    found_by = [documents.columns.isin == q] if q and not prefix else []
     return _table(
-        _HOLDINGS, cabinet, filters, values, parties=("operator",), found_by=found_by, prefix=prefix
+        _HOLDINGS, documents, filters, values, parties=("operator",), found_by=found_by, prefix=prefix
     )
 
 

@@ -9,8 +9,9 @@ from typing import Any
 from sqlalchemy import func, or_, select, text
 
 from bookentry_contracts.looks import EquitiesToday, Filters
-from bookentry_reporting.equities.cabinet import Cabinet, latest_first, unindexed
+from bookentry_reporting.equities.paged_documents import PagedDocuments, latest_first
 from bookentry_reporting.looks import equities
+from bookentry_reporting.looks.paging import unindexed
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.tables import NOT_SETTLED
 
@@ -42,10 +43,14 @@ def today(sources: Sources, viewer: str | None, now: datetime | None) -> Equitie
 
 
 def _live(
-    sources: Sources, cabinet: Cabinet[Any], statuses: Iterable[str], viewer: str | None, *parties: str
+    sources: Sources,
+    documents: PagedDocuments[Any],
+    statuses: Iterable[str],
+    viewer: str | None,
+    *parties: str,
 ) -> dict[str, int]:
     """Counted in the index of what has not settled, which has the parties too."""
-    c = cabinet.columns
+    c = documents.columns
     query = select(func.count()).where(text(NOT_SETTLED))
     if viewer:
         query = query.where(or_(*(unindexed(c[party]) == viewer for party in parties)))

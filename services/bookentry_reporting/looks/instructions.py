@@ -14,7 +14,7 @@ from bookentry_contracts.codes import Status, TransactionCode
 from bookentry_contracts.looks import Filters, Story, Table
 from bookentry_contracts.notices import Step
 from bookentry_reporting.looks.chains import chain
-from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor
+from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor, unindexed
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.register import read_record
 from bookentry_reporting.tables import ENDED_UNSETTLED, Instructions
@@ -55,8 +55,8 @@ def instructions(sources: Sources, filters: Filters) -> Table:
 def _sifted(filters: Filters) -> Select[Any]:
     query = select(_TABLE)
     if filters.participant:
-        query = query.where(_C.owner.concat("") == filters.participant)
-    return query.where(_C.status.concat("") == filters.status) if filters.status else query
+        query = query.where(unindexed(_C.owner) == filters.participant)
+    return query.where(unindexed(_C.status) == filters.status) if filters.status else query
 
 
 def _browse(filters: Filters) -> tuple[Select[Any], bool]:

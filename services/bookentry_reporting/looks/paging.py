@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
+
+from sqlalchemy import ColumnElement
 
 from bookentry_contracts.looks import Column, Filters, Refused, Row, Table
 
@@ -33,6 +35,11 @@ def _cell(value: object) -> str | int | None:
     if isinstance(value, Decimal):
         return format(value, "f")
     return value if value is None or isinstance(value, int) else str(value)
+
+
+def unindexed(column: ColumnElement[Any]) -> ColumnElement[Any]:
+    """The same text, in a form that cannot tempt the database into a worse index."""
+    return column.concat("")
 
 
 def cursor(filters: Filters) -> int | None:

@@ -6,8 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, select, true
 
 from bookentry_contracts.looks import Filters, Look, SftrRecords, SftrStory, Table
-from bookentry_reporting.equities.cabinet import unindexed
-from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor
+from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor, unindexed
 from bookentry_reporting.looks.sftr_counts import UNSENT, count, in_state
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.sftr import tables

@@ -5,7 +5,7 @@ from datetime import date
 from sqlalchemy import ColumnElement, func, select
 
 from bookentry_contracts.looks import MOST_COUNTED
-from bookentry_reporting.equities.cabinet import unindexed
+from bookentry_reporting.looks.paging import unindexed
 from bookentry_reporting.sftr.reports import TABLE
 from bookentry_runtime.store import Store
 

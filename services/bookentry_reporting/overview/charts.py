@@ -11,8 +11,8 @@ from itertools import count
 
 from markupsafe import Markup
 
+from bookentry_formats.wording import euro, whole
 from bookentry_reporting.overview.timeline import Timeline
-from bookentry_reporting.overview.wording import euro, whole
 
 PROCEDURES = {
     "gross": "On arrival",

@@ -5,8 +5,9 @@ Names and reasons are participants' own text. The template escapes everything ex
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from bookentry_formats import wording
 from bookentry_reporting.equities.summary import EquitiesSummary
-from bookentry_reporting.overview import charts, summaries, timeline, wording
+from bookentry_reporting.overview import charts, summaries, timeline
 from bookentry_reporting.overview.figures import Overview
 
 _TEMPLATES = Environment(

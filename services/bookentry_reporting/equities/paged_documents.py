@@ -6,7 +6,7 @@ index, wherever it begins and however long the table is.
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from sqlalchemy import ColumnElement, select, true
 
@@ -24,12 +24,7 @@ def latest_first(day: date) -> str:
     return f"{_LAST_DAY - day.toordinal():07}"
 
 
-def unindexed(column: ColumnElement[Any]) -> ColumnElement[Any]:
-    """The same text, in a form that cannot tempt the database into a worse index."""
-    return column.concat("")
-
-
-class Cabinet(Generic[V]):
+class PagedDocuments(Generic[V]):
     def __init__(
         self, store: Store, model: type[Document], kind: type[V], changing: Sequence[str] = ()
     ) -> None:

@@ -1,6 +1,5 @@
 """Questions to the running system: for a participant, or for the operator on its behalf."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -8,7 +7,7 @@ import click
 from pydantic import ValidationError
 
 from bookentry_cli import terminal
-from bookentry_cli.options import connected, json_option
+from bookentry_cli.options import connected, json_option, participant_option
 from bookentry_client.line import Line
 from bookentry_contracts.codes import Status, TransactionCode
 from bookentry_contracts.notices import (
@@ -27,12 +26,8 @@ from bookentry_contracts.queries import (
     ContractsQuery,
     StatusQuery,
 )
-from bookentry_contracts.values import Message
 
 Q = TypeVar("Q", bound=BaseQuery)
-participant_option = click.option(
-    "--participant", metavar="CODE", help="For the operator: only this participant's."
-)
 
 
 def build_query(model: type[Q], **fields: Any) -> Q:
@@ -41,11 +36,6 @@ def build_query(model: type[Q], **fields: Any) -> Q:
     except ValidationError as error:
         fault = error.errors()[0]
         raise click.UsageError(f"{fault['loc'][0]} should be {fault['msg']}") from None
-
-
-def print_json(messages: Iterable[Message]) -> None:
-    for message in messages:
-        terminal.say(message.to_json().decode())
 
 
 @click.command()
@@ -72,7 +62,7 @@ def status(line: Line, limit: int, wanted: str | None, as_json: bool, **filters:
         found, more = [*found, *page.instructions], page.more
     found.reverse()
     if as_json:
-        return print_json(found)
+        return terminal.say_json(found)
     if not found:
         return terminal.say("No such instructions.")
     if filters["number"] is not None:
@@ -101,7 +91,7 @@ def balances(line: Line, participant: str | None, as_json: bool) -> None:
     pages = line.ask(build_query(BalancesQuery, participant=participant), BalancesAnswer)
     entries = [entry for page in pages for entry in page.balances]
     if as_json:
-        return print_json(entries)
+        return terminal.say_json(entries)
     rows = ((entry.account, entry.asset, entry.quantity, entry.blocked) for entry in entries)
     return terminal.show_table(["account", "asset", "balance", "blocked for"], rows, numeric={"balance"})
 
@@ -115,7 +105,7 @@ def contracts(line: Line, participant: str | None, as_json: bool) -> None:
     pages = line.ask(build_query(ContractsQuery, participant=participant), ContractsAnswer)
     views = [view for page in pages for view in page.contracts]
     if as_json:
-        return print_json(views)
+        return terminal.say_json(views)
     header = ["id", "kind", "state", "party", "number", "with", "from", "to", "at the end", "collateral"]
     return terminal.show_table(header, map(_contract_row, views))
 

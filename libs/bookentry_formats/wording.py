@@ -1,4 +1,4 @@
-"""How the page writes numbers. Headlines are rounded for the eye; tables of single items stay exact."""
+"""How pages write numbers. Headlines are rounded for the eye; tables of single items stay exact."""
 
 from decimal import ROUND_DOWN, Decimal
 
@@ -20,13 +20,11 @@ def millions(amount: Decimal) -> str:
     return "<0.1" if amount and text == "0.0" else text
 
 
-def euro(amount: Decimal) -> str:
+def euro(amount: Decimal | float) -> str:
     """Three significant digits and a unit: €1.25bn."""
     rounded = Decimal(f"{amount:.3g}")
-    for size, unit in _UNITS:
-        if rounded >= size:
-            return f"€{(rounded / size).normalize():,f}{unit}"
-    return f"€{rounded.normalize():f}"
+    size, unit = next(((size, unit) for size, unit in _UNITS if rounded >= size), (1, ""))
+    return f"€{(rounded / size).normalize():,f}{unit}"
 
 
 def percent(part: Decimal | int, total: Decimal | int) -> str:
