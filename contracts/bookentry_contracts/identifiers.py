@@ -52,10 +52,12 @@ def account_number(participant: str, account_type: str) -> str:
     return body + national_check_digits(body)
 
 
+@lru_cache(maxsize=65_536)
 def split_account(number: str) -> Account:
     return Account(number[4:8], number[8:-2])
 
 
+@lru_cache(maxsize=65_536)
 def account_fault(number: str) -> str | None:
     """What is wrong with an account number of 12 to 15 digits (B-ID-4)."""
     if not number.startswith(ACCOUNT_PREFIX):

@@ -98,7 +98,7 @@ class Exact(Shaped):
             text = format(value, "f") if isinstance(value, Decimal) else value
             if not (isinstance(text, str) and shape.fullmatch(text)):
                 raise ValueError(self.expected)
-            return Decimal(text).quantize(step) + 0  # adding zero turns -0 into 0
+            return +Decimal(text).quantize(step)  # the plus turns -0 into 0
 
         return core.no_info_plain_validator_function(exact, serialization=core.to_string_ser_schema())
 

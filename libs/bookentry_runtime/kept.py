@@ -7,6 +7,7 @@
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, MutableMapping, ValuesView
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
@@ -124,8 +125,12 @@ def single(store: Store, name: str, kind: type[V], initial: Callable[[], V] | No
 
 
 class Archive(Generic[V]):
-    def __init__(self, store: Store, model: type[Document], kind: Any) -> None:
+    def __init__(
+        self, store: Store, model: type[Document], kind: Any, write: Callable[[V], bytes] | None = None
+    ) -> None:
+        """`write` is a quicker way to a value's JSON, for an archive that every trade adds to."""
         self._store, self._model, self._codec = store, model, adapter(kind)
+        self._write = write or partial(self._codec.serializer.to_json, exclude_none=True)
         self._fetched: dict[str, V | None] = {}
         self._changed: dict[str, V] = {}
         store.on_flush(self._flush)
@@ -161,7 +166,7 @@ class Archive(Generic[V]):
         known: list[tuple[str, str]] = []
         for key, value in self._changed.items():
             absent = self._fetched.get(key, value) is None
-            (new if absent else known).append((key, _dump(self._codec, value)))
+            (new if absent else known).append((key, self._write(value).decode()))
         self._store.insert(self._model, new)
         self._store.replace(self._model, known)
         self._changed.clear()

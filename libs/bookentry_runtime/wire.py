@@ -4,7 +4,10 @@ With the name in front, a service can pass on or skip an event without parsing i
 these lines, so a released event keeps its name and stays readable.
 """
 
-from bookentry_contracts import events, requests
+from collections.abc import Callable
+from typing import Any
+
+from bookentry_contracts import events, requests, trusted
 from bookentry_contracts.equities import events as equities
 from bookentry_contracts.events import Event
 from bookentry_contracts.sftr import events as sftr
@@ -15,12 +18,23 @@ EVENTS: dict[bytes, type[Event]] = {
     if isinstance(kind, type) and issubclass(kind, Event)
 }
 _PREFIXES = {kind: name + b" " for name, kind in EVENTS.items()}
+#: The events that every trade causes.
+_TRUSTED: dict[type[Event], Callable[[Any], Event]] = {
+    kind: trusted.reader(kind)
+    for kind in (events.Accepted, events.Unmatched, events.Matched, events.Unsettled, events.Settled)
+}
 
 
 def write_event(event: Event) -> bytes:
-    return _PREFIXES[type(event)] + event.to_json()
+    kind = type(event)
+    return _PREFIXES[kind] + (trusted.write(event) if kind in _TRUSTED else event.to_json())
+
+
+def read_body(kind: type[Event], body: bytes) -> Event:
+    read = _TRUSTED.get(kind)
+    return read(trusted.decode(body)) if read else kind.model_validate_json(body)
 
 
 def read_event(line: bytes) -> Event:
     name, _, body = line.partition(b" ")
-    return EVENTS[name].model_validate_json(body)
+    return read_body(EVENTS[name], body)

@@ -19,7 +19,7 @@ from bookentry_runtime.service import Fields, Service
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store
 from bookentry_runtime.tables import Merges, Positions
-from bookentry_runtime.wire import EVENTS
+from bookentry_runtime.wire import EVENTS, read_body
 
 log = logging.getLogger(__name__)
 
@@ -131,7 +131,7 @@ class Worker:
             assert service.output
             self.outbox.send(service.output, line)
         if handlers := service.handlers.get(kind):
-            event = kind.model_validate_json(body)
+            event = read_body(kind, body)
             for handler in handlers:
                 handler(event)
 

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import DirectoryPath, Field
 
-from bookentry_contracts import streams
+from bookentry_contracts import streams, trusted
 from bookentry_contracts.events import Event, ParametersChanged
 from bookentry_contracts.notices import BacklogNotice
 from bookentry_contracts.reading import Unreadable, read_message
@@ -87,7 +87,7 @@ class Intake(Service):
         reading = single(store, "clock", Reading, lambda: Reading.first(start))
         alarms = documents(store, tables.Alarms, datetime.fromisoformat, bool)
         self.clock = Clock(reading, alarms, self.directory, self.emit)
-        self._used: Archive[Used] = Archive(store, tables.Numbers, Used)
+        self._used: Archive[Used] = Archive(store, tables.Numbers, Used, trusted.write)
         self._seen: Archive[Seen] = Archive(store, tables.Messages, Seen)
         self._credentials = documents(store, tables.Credentials, str, str)
         self._in_redis: dict[str, Access] = {}

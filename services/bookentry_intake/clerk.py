@@ -5,19 +5,22 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from bookentry_contracts import trusted
 from bookentry_contracts.events import Accepted, Event
 from bookentry_contracts.instructions import AMENDABLE, FreeTransfer, Instruction
 from bookentry_contracts.instructions.shapes import Amending, Dated, Ending
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.streams import OPERATOR
 from bookentry_intake.clock import Clock
-from bookentry_intake.numbers import Used, number_key
+from bookentry_intake.numbers import Used
 from bookentry_intake.receipt import Envelope, Receipt, find_original, receive
 from bookentry_intake.validation import validate
 from bookentry_intake.validation.futures_account import funds_futures_account
 from bookentry_intake.validation.originals import check_original
 from bookentry_reference.directory import Directory
 from bookentry_runtime.history import History
+
+_accepted = trusted.maker(Accepted)
 
 #: The fields that every event about one message starts with: its id, origin and message id.
 Stamp = dict[str, Any]
@@ -64,16 +67,16 @@ class Clerk:
             or funds_futures_account(instruction)
             or (isinstance(instruction, FreeTransfer) and instruction.strips)
         )
-        self.used[number_key(instruction.sender, receipt.day.year, instruction.number)] = Used(
+        self.used[receipt.number_key] = Used(
             stamp["id"],
             instruction.code,
             receipt.priority,
             instruction.due_date,
             instruction if needed_later else None,
-            getattr(instruction, "side", None),
+            instruction.__dict__.get("side"),
         )
         self.emit(
-            Accepted(
+            _accepted(
                 at=self.clock.now,
                 instruction=instruction,
                 received_on=receipt.day,

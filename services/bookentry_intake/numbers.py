@@ -7,7 +7,7 @@ from bookentry_contracts.codes import Priority, TransactionCode
 from bookentry_contracts.instructions import Instruction
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Used:
     """What later instructions need to know of an accepted one."""
 
@@ -21,4 +21,4 @@ class Used:
 
 
 def number_key(sender: str, year: int, number: int) -> str:
-    return f"{year}/{sender}/{number:06}"
+    return f"{year}/{sender}/{str(number).zfill(6)}"

@@ -1,20 +1,20 @@
 """The priority class of an instruction (B-SET-3)."""
 
+from collections.abc import Iterable
+
 from bookentry_contracts.codes import Priority
 from bookentry_contracts.instructions import Instruction, PrimaryAllocation
-from bookentry_contracts.instructions.shapes import Bilateral
-from bookentry_contracts.participants import Role
-from bookentry_reference.directory import Directory
+from bookentry_contracts.participants import Participant, Role
 
 _BY_ROLE = {Role.ECB: Priority.ECB, Role.CENTRAL_BANK: Priority.CENTRAL_BANK}
 
 
-def priority_of(instruction: Instruction, flagged: Priority | None, directory: Directory) -> Priority:
+def priority_of(
+    instruction: Instruction, flagged: Priority | None, parties: Iterable[Participant]
+) -> Priority:
     """The highest class that applies. Only the operator can pass `flagged`."""
-    own = Priority.PRIMARY_MARKET if isinstance(instruction, PrimaryAllocation) else Priority.ORDINARY
-    best = min(own, flagged or own)
-    counterparty = instruction.counterparty if isinstance(instruction, Bilateral) else instruction.sender
-    for code in (instruction.sender, counterparty):
-        if party := directory.party(code or ""):
-            best = min(best, _BY_ROLE.get(party.role, best))
-    return best
+    best = Priority.PRIMARY_MARKET if isinstance(instruction, PrimaryAllocation) else Priority.ORDINARY
+    for party in parties:
+        if party.role in _BY_ROLE:
+            best = min(best, _BY_ROLE[party.role])
+    return min(best, flagged) if flagged else best

@@ -38,11 +38,10 @@ class Receipt:
     number_is_used: bool
     original: Used | None
     envelope: Envelope
-
-    def parties(self, instruction: Instruction) -> list[tuple[str, Participant]]:
-        """The sender and any counterparty, each with the field that names it."""
-        named = [("sender", instruction.sender), ("counterparty", getattr(instruction, "counterparty", None))]
-        return [(field, party) for field, code in named if code and (party := self.directory.party(code))]
+    #: The sender and any counterparty, by the field that names each, as far as they are admitted.
+    parties: dict[str, Participant]
+    #: Where the use of its number is recorded.
+    number_key: str
 
 
 def find_original(instruction: Instruction, used: History[Used]) -> Used | None:
@@ -59,7 +58,11 @@ def receive(
     directory: Directory,
     used: History[Used],
 ) -> Receipt:
-    priority, due = priority_of(instruction, envelope.flagged, directory), instruction.due_date
+    parties = {}
+    for field in ("sender", "counterparty"):
+        if party := directory.party(instruction.__dict__.get(field) or ""):
+            parties[field] = party
+    priority, due = priority_of(instruction, envelope.flagged, parties.values()), instruction.due_date
     if original:
         # A cancellation is as urgent as what it cancels.
         priority, due = min(priority, original.priority), due or original.due_date
@@ -68,5 +71,6 @@ def receive(
     phase, today = clock.reading.phase, clock.reading.day
     late = phase not in (Phase.OPEN, Phase.CLOSED) and due == today
     day = today if phase is Phase.OPEN or late else clock.next_opening_day()
-    taken = used.get(number_key(instruction.sender, day.year, instruction.number)) is not None
-    return Receipt(directory, clock.now, phase, day, late, priority, taken, original, envelope)
+    key = number_key(instruction.sender, day.year, instruction.number)
+    taken = used.get(key) is not None
+    return Receipt(directory, clock.now, phase, day, late, priority, taken, original, envelope, parties, key)

@@ -4,7 +4,7 @@ from collections.abc import Callable, MutableMapping
 from datetime import datetime
 from typing import Any, Literal
 
-from bookentry_contracts import events
+from bookentry_contracts import events, trusted
 from bookentry_contracts.codes import Phase, Status
 from bookentry_contracts.events import Accepted
 from bookentry_contracts.identifiers import subsidiary_of
@@ -16,6 +16,9 @@ from bookentry_contracts.refusals import Refusal
 from bookentry_matching.pool import Half, Pool
 from bookentry_matching.terms import agreed, describe
 from bookentry_runtime.history import History
+
+_matched = trusted.maker(events.Matched)
+_unmatched = trusted.maker(events.Unmatched)
 
 
 class Matcher:
@@ -41,7 +44,7 @@ class Matcher:
         elif isinstance(accepted.instruction, Cancellation):
             self._cancel(accepted)
         else:
-            self._emit(events.Matched(at=accepted.at, halves=(accepted,)))
+            self._emit(_matched(at=accepted.at, halves=(accepted,)))
 
     def begin_phase(self, event: events.PhaseBegan) -> None:
         """B-SET-12. The lapses go out before the close does, so that the day's statements follow them."""
@@ -80,7 +83,7 @@ class Matcher:
             self._pairs[str(half.id)] = self._pairs[str(other.id)] = other.id
         terms = agreed(half.terms, other.terms)
         halves = (_with_terms(other.accepted, terms), _with_terms(half.accepted, terms))
-        return self._emit(events.Matched(at=half.accepted.at, halves=halves))
+        return self._emit(_matched(at=half.accepted.at, halves=halves))
 
     def _wait(self, half: Half) -> None:
         at, (other, names) = half.accepted.at, self._pool.nearest(half) or (None, [])
@@ -91,14 +94,12 @@ class Matcher:
         if half.accepted.must_cover or half.contract:
             self._emit(events.UnmatchedOnCondition(at=at, half=half.accepted, differences=differences))
         else:
-            self._emit(events.Unmatched(at=at, instruction=half.id, differences=differences))
+            self._emit(_unmatched(at=at, instruction=half.id, differences=differences))
         if other and half.hinted and not other.hinted:
             other.hinted = True
             self._unmatched[other.id] = other
             self._emit(
-                events.Unmatched(
-                    at=at, instruction=other.id, differences=describe(names, other.terms, half.terms)
-                )
+                _unmatched(at=at, instruction=other.id, differences=describe(names, other.terms, half.terms))
             )
 
     def _cancel(self, request: Accepted) -> None:

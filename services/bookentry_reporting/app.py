@@ -51,7 +51,7 @@ if TYPE_CHECKING:
 
 class ReportingSettings(Settings):
     #: How many of its latest notices a stream keeps in Redis. Older ones are sent again on request.
-    notices_kept: int = Field(default=50_000, ge=100)
+    notices_kept: int = Field(default=20_000, ge=100)
     #: How long the opening may wait for a side service before the operator is alerted.
     opening_alert_seconds: float = Field(default=15, gt=0)
     #: A folder of ISO 20022 schemas, to have SFTR records checked and to let reports pass through.

@@ -9,10 +9,10 @@ import json
 from collections.abc import Iterable, MutableMapping
 from dataclasses import dataclass
 
-from bookentry_contracts import streams
+from bookentry_contracts import streams, trusted
 from bookentry_contracts.base_notice import BaseNotice
 from bookentry_contracts.events import Input, Repeated
-from bookentry_contracts.notices import Statement
+from bookentry_contracts.notices import Allegement, Statement, StatusNotice
 from bookentry_contracts.participants import NoticeFormat
 from bookentry_formats import channels
 from bookentry_formats.documents import Addressee
@@ -21,6 +21,12 @@ from bookentry_runtime.history import History
 from bookentry_runtime.outbox import Outbox, as_line
 
 RECORD_PREFIX = "record:"
+
+
+def _written(notice: BaseNotice) -> bytes:
+    return (
+        trusted.write(notice) if type(notice) in (StatusNotice, Allegement, Statement) else notice.to_json()
+    )
 
 
 @dataclass
@@ -50,7 +56,7 @@ class Post:
 
     def send(self, reader: str, notice: BaseNotice, terms: str | None = None) -> None:
         """A subsidiary's notices go to its parent. `terms` is the JSON of the instruction concerned."""
-        reader, line = self.directory.owner(reader), notice.to_json()
+        reader, line = self.directory.owner(reader), _written(notice)
         if (kind := self.formats.get(reader)) is None:
             return self.outbox.send(streams.notices(reader), line)
         self.outbox.send(self.record_of(reader), line)
@@ -63,7 +69,7 @@ class Post:
         reader = self.directory.owner(party)
         kind, whole = self.formats.get(reader), []
         for page in pages:
-            self.outbox.send(self.record_of(reader), page.to_json())
+            self.outbox.send(self.record_of(reader), _written(page))
             whole += [page] if kind else []
         if kind:
             written = channels.write_statement(kind, whole, self._addressee(reader))
@@ -87,7 +93,7 @@ class Post:
 
     def remember(self, input_id: int, notice: BaseNotice) -> None:
         if notice.message_id:
-            self.first_answers[str(input_id)] = notice.to_json().decode()
+            self.first_answers[str(input_id)] = _written(notice).decode()
 
     def answer(self, question: Input, notice: BaseNotice) -> None:
         self.send(question.origin, notice)

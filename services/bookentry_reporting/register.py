@@ -5,9 +5,9 @@ from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
-from pydantic_core import to_json
 from sqlalchemy import select
 
+from bookentry_contracts import trusted
 from bookentry_contracts.codes import Status
 from bookentry_contracts.queries import StatusQuery
 from bookentry_reporting.records import Record
@@ -27,7 +27,7 @@ def read_record(row: Any) -> Record:
 
 
 def _row(record: Record) -> tuple[Any, ...]:
-    return (*_plain_columns(record), to_json(record.history).decode(), record.open)
+    return (*_plain_columns(record), trusted.write(record.history).decode(), record.open)
 
 
 class Register:

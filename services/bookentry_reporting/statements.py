@@ -10,18 +10,19 @@ from datetime import date, datetime
 from itertools import chain, islice
 from typing import Any
 
-from bookentry_contracts import streams
+from bookentry_contracts import streams, trusted
 from bookentry_contracts.codes import Status
 from bookentry_contracts.events import ParticipantChanged, Posted, Repeated, StatementsDue
 from bookentry_contracts.identifiers import is_subsidiary, split_account, subsidiary_of
 from bookentry_contracts.notices import (
     Entry,
     IncomeNotice,
+    LegNotice,
     PostingNotice,
     Progress,
     Statement,
     StatementLine,
-    read_notice,
+    StatusNotice,
 )
 from bookentry_contracts.queries import PAGE
 from bookentry_contracts.values import EURO, ZERO
@@ -31,6 +32,12 @@ from bookentry_reporting.post import Post
 from bookentry_reporting.views import entries_by_party
 
 _SOURCES = (b'{"type":"status"', b'{"type":"leg"', b'{"type":"posting"')
+_READERS: dict[str, Callable[[Any], Progress | PostingNotice]] = {
+    "status": trusted.reader(StatusNotice),
+    "leg": trusted.reader(LegNotice),
+    "posting": trusted.reader(PostingNotice),
+}
+_line = trusted.maker(StatementLine)
 Item = tuple[str, Entry | StatementLine]
 
 
@@ -147,8 +154,8 @@ class Statements:
         ):
             if position in repeats or not _has_entries(line):
                 continue
-            notice = read_notice(line)
-            assert isinstance(notice, Progress | PostingNotice)
+            fields = trusted.decode(line)
+            notice = _READERS[fields["type"]](fields)
             if isinstance(notice, Progress):
                 unsettled.pop(notice.transaction, None)
                 if notice.status is not Status.SETTLED:
@@ -202,7 +209,7 @@ def _lines(notice: Progress | PostingNotice, party: str) -> Iterator[StatementLi
         if is_subsidiary(party) == (
             entry.asset != EURO and is_subsidiary(split_account(entry.account).holder)
         ):
-            yield StatementLine(
+            yield _line(
                 **about | {name: value for name, value in entry.__dict__.items() if value is not None}
             )
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from bookentry_contracts import events
+from bookentry_contracts import events, trusted
 from bookentry_contracts.codes import Procedure, Status
 from bookentry_contracts.notices import Allegement, LegNotice, StatusNotice
 from bookentry_contracts.refusals import Refusal
@@ -20,6 +20,9 @@ from bookentry_reporting.post import Post
 from bookentry_reporting.records import Record, Records
 from bookentry_reporting.statements import Statements
 from bookentry_reporting.views import entries_by_party, short_as_seen_by, why_unmatched, with_shortfalls
+
+_status_notice = trusted.maker(StatusNotice)
+_allegement = trusted.maker(Allegement)
 
 _SETTLED = {
     Procedure.GROSS: "settled gross",
@@ -64,9 +67,9 @@ class Statuses:
                 sender=instruction.sender,
                 year=event.received_on.year,
                 number=instruction.number,
-                code=instruction.code.value,
+                code=instruction.code,
                 reference=instruction.reference,
-                terms=instruction.to_json().decode(),
+                terms=trusted.write(instruction).decode(),
                 original=event.original,
                 updated_at=event.at,
             )
@@ -104,7 +107,7 @@ class Statuses:
     def unmatched(self, event: events.Unmatched) -> None:
         if not (record := self.records.open(event.instruction)):
             return
-        terms, first = json.loads(record.terms or ""), not record.history
+        terms, first = trusted.decode(record.terms or ""), not record.history
         reason = why_unmatched(terms["counterparty"], event.differences)
         details = {"counterparty": terms["counterparty"], "differences": event.differences or None}
         self._tell(record, event.at, Status.UNMATCHED, "B-MAT-1", reason, **details)
@@ -190,7 +193,7 @@ class Statuses:
         if opening := self.records.get(party.opening) if party.opening else None:
             details |= {"year": opening.year, "number": opening.number, "reference": opening.reference}
         notice = LegNotice(
-            sender=party.participant, code=transaction.code.value, transaction=transaction.id, **details
+            sender=party.participant, code=transaction.code, transaction=transaction.id, **details
         )
         self.post.send(party.participant, notice, opening.terms if opening else None)
 
@@ -205,7 +208,7 @@ class Statuses:
         first = not record.history
         record.step(at, status, rule, reason)
         self.records.save(record)
-        notice = StatusNotice(
+        notice = _status_notice(
             at=at,
             message_id=record.message_id,
             sender=record.sender,
@@ -237,11 +240,11 @@ class Statuses:
 
     def _withdraw_allegement(self, record: Record, at: datetime) -> None:
         if record.status is Status.UNMATCHED:
-            self._allege(record, at, json.loads(record.terms or ""), withdrawn=True)
+            self._allege(record, at, trusted.decode(record.terms or ""), withdrawn=True)
 
     def _allege(self, record: Record, at: datetime, terms: dict[str, Any], *, withdrawn: bool) -> None:
         alleged = {name: value for name, value in terms.items() if name.endswith(_ALLEGED)}
-        notice = Allegement(
+        notice = _allegement(
             at=at,
             counterparty=terms["sender"],
             year=record.year,

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from bookentry_contracts import trusted
 from bookentry_contracts.notices import Entry, Short
 from bookentry_contracts.reference import Security
 from bookentry_contracts.transactions import Difference, Movement, Shortfall
 from bookentry_contracts.values import EURO
+
+_entry = trusted.maker(Entry)
 
 _CODE_LENGTH = 4
 
@@ -23,7 +26,7 @@ def entries_by_party(
         ):
             if party is None:
                 continue
-            entry = Entry(
+            entry = _entry(
                 account=account,
                 asset=m.asset,
                 quantity=quantity,

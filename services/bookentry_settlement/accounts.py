@@ -6,10 +6,13 @@ or by its BIC if the holder is a settlement bank that does not itself take part.
 
 from decimal import Decimal
 
+from bookentry_contracts import trusted
 from bookentry_contracts.identifiers import pledge_account, split_account
 from bookentry_contracts.transactions import ISSUE, Movement
 from bookentry_contracts.values import EURO
 from bookentry_ledger.moves import FREE, Move, Position
+
+_movement = trusted.maker(Movement)
 
 #: The contra of cash that enters or leaves the system.
 OUTSIDE = "OUTSIDE"
@@ -27,7 +30,7 @@ def holder_of(account: str) -> str | None:
 
 
 def deliver(isin: str, nominal: Decimal, source: str, target: str) -> Movement:
-    return Movement(
+    return _movement(
         asset=isin,
         quantity=nominal,
         source=source,
@@ -45,7 +48,7 @@ def pledge(isin: str, nominal: Decimal, account: str, suffix: str, bucket: str) 
 
 
 def block(asset: str, quantity: Decimal, account: str, holder: str, bucket: str) -> Movement:
-    return Movement(
+    return _movement(
         asset=asset,
         quantity=quantity,
         source=account,
@@ -58,7 +61,7 @@ def block(asset: str, quantity: Decimal, account: str, holder: str, bucket: str)
 
 def undo(movement: Movement) -> Movement:
     m = movement
-    return Movement(
+    return _movement(
         asset=m.asset,
         quantity=m.quantity,
         source=m.target,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
 
+from bookentry_contracts import trusted
 from bookentry_contracts.agreements import Contract
 from bookentry_contracts.codes import Phase, Priority, TransactionCode
 from bookentry_contracts.events import Alerted, Event, Link
@@ -21,6 +22,9 @@ from bookentry_settlement.accounts import OUTSIDE
 from bookentry_settlement.auction.state import Auctions
 from bookentry_settlement.contract_register import ContractRegister
 from bookentry_settlement.live import Hold, Live
+
+_movement = trusted.maker(Movement)
+_transaction = trusted.maker(Transaction)
 
 
 @dataclass
@@ -108,7 +112,7 @@ class Book:
             return ()
         source, target = self.cash_account(payer), self.cash_account(payee)
         return (
-            Movement(asset=EURO, quantity=amount, source=source, target=target, giver=payer, taker=payee),
+            _movement(asset=EURO, quantity=amount, source=source, target=target, giver=payer, taker=payee),
         )
 
     def numbered(self, generated: Iterable[Movement]) -> list[Movement]:
@@ -125,7 +129,7 @@ class Book:
 
     def enter(self, plan: Plan, link: Link | None = None) -> Live:
         number = self.day.numbers[plan.value_date] = self.day.numbers.get(plan.value_date, 0) + 1
-        transaction = Transaction(
+        transaction = _transaction(
             id=transaction_id(plan.value_date, number),
             code=plan.code,
             value_date=plan.value_date,

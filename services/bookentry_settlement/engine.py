@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
+from bookentry_contracts import trusted
 from bookentry_contracts.agreements import contract_of_bucket
 from bookentry_contracts.codes import Phase, Procedure, Status
 from bookentry_contracts.events import Posted, Settled, Unsettled
@@ -25,6 +26,9 @@ from bookentry_settlement.book import Book
 from bookentry_settlement.kinds import KINDS
 from bookentry_settlement.live import Hold, Live
 from bookentry_settlement.retry_queue import RetryQueue
+
+_settled = trusted.maker(Settled)
+_unsettled = trusted.maker(Unsettled)
 
 _AFTER_FINAL_CYCLE = (Phase.SPECIAL_HOURS, Phase.CLOSED)
 
@@ -198,7 +202,7 @@ class Engine:
         for member in self._batch_of(live):
             self._queue.discard(member)
             self.book.remove(member)
-            self.book.emit(Settled(at=self._day.now, transaction=member.transaction, procedure=procedure))
+            self.book.emit(_settled(at=self._day.now, transaction=member.transaction, procedure=procedure))
             KINDS[member.transaction.code].settled(self.book, member)
         if live.transaction.contract:
             self.reconsider(live.transaction.contract)
@@ -221,7 +225,7 @@ class Engine:
         live.status = status
         self.book.save(live)
         self.book.emit(
-            Unsettled(
+            _unsettled(
                 at=self._day.now,
                 transaction=live.transaction,
                 status=status,

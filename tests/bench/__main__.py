@@ -3,19 +3,19 @@
 import json
 import sys
 from importlib import import_module
-from pathlib import Path
 
-PARTS = ("throughput", "income", "equities", "sftr", "console")
-RESULTS = Path("build/bench.json")
+from tests.bench.figures import RESULTS, measured
+
+PARTS = ("throughput", "latency", "queue", "income", "console", "equities", "sftr", "large_day")
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No benchmark is called {', '.join(unknown)}; there are {', '.join(PARTS)}.")
 RESULTS.parent.mkdir(exist_ok=True)
-figures = json.loads(RESULTS.read_text()) if sys.argv[1:] and RESULTS.exists() else {}
+figures = measured() if sys.argv[1:] else {}
 for part in sys.argv[1:] or PARTS:
     module = import_module(f"tests.bench.{part}")
     print(f"\n{module.__doc__.splitlines()[0]}", flush=True)
-    measured = module.measure()
-    print("\n".join(f"  {name:44} {figure:>10,}" for name, figure in measured.items()), flush=True)
-    figures |= measured
+    found = module.measure()
+    print("\n".join(f"  {name:44} {figure:>10,}" for name, figure in found.items()), flush=True)
+    figures |= found
     RESULTS.write_text(json.dumps(figures, indent=2) + "\n")

@@ -3,6 +3,7 @@
 import json
 import random
 import time
+from collections import defaultdict
 from itertools import islice
 
 import redis
@@ -17,6 +18,7 @@ _TRADES_PER_SEND = 1000
 #: Banks send ahead of their confirmations, but not a whole day at once.
 _IN_FLIGHT = 20_000
 _SILENCE_SECONDS = 120
+_XADD = b"*5\r\n$4\r\nXADD\r\n$11\r\nintake:%b\r\n$1\r\n*\r\n$7\r\nmessage\r\n$%d\r\n%b\r\n"
 
 
 def open_market(live):
@@ -59,37 +61,50 @@ def trades(count, seed=1, first_number=100_000):
         yield halves
 
 
+def _connection(url):
+    connection = redis.ConnectionPool.from_url(url, protocol=2).make_connection()
+    connection.connect()
+    return connection
+
+
 class Banks:
-    """Sends each bank's messages under its own credentials, and reads every notice that comes back."""
+    """Sends each bank's messages under its own credentials, and reads every notice that comes back.
+
+    It shares the cores with what it measures, so it speaks to Redis without redis-py's conveniences.
+    """
 
     def __init__(self, live):
-        self._live = live
-        self._writers = {bank: redis.Redis.from_url(live.urls[bank], protocol=2) for bank in BANKS}
+        self._writers = {bank: _connection(live.urls[bank]) for bank in BANKS}
+        self._reader = _connection(live.system.redis_url)
         self._positions = {}
         for bank in BANKS:
             newest = live.redis.xrevrange(f"notices:{bank}", count=1)
             self._positions[f"notices:{bank}".encode()] = newest[0][0] if newest else b"0-0"
 
     def send(self, some_trades):
-        pipelines = {bank: writer.pipeline(transaction=False) for bank, writer in self._writers.items()}
+        commands = defaultdict(list)
         for halves in some_trades:
             for bank, message in halves:
-                pipelines[bank].execute_command("XADD", f"intake:{bank}", "*", "message", message)
-        for pipeline in pipelines.values():
-            pipeline.execute()
+                commands[bank].append(_XADD % (bank.encode(), len(message), message))
+        for bank, own in commands.items():
+            self._writers[bank].send_packed_command([b"".join(own)], check_health=False)
+        for bank, own in commands.items():
+            for _ in own:
+                self._writers[bank].read_response()
 
-    def confirmations(self, wait_ms=100):
-        found = []
-        for stream, entries in self._live.redis.xread(self._positions, count=5000, block=wait_ms):
-            previous, first = (int(name.split(b"-")[0]) for name in (self._positions[stream], entries[0][0]))
+    def confirmations(self, wait_ms=100, status=b"settled"):
+        wanted, found, positions = b'"status":"%b"' % status, [], self._positions
+        self._reader.send_command(
+            "XREAD", "COUNT", 5000, "BLOCK", wait_ms, "STREAMS", *positions, *positions.values()
+        )
+        for stream, entries in self._reader.read_response() or ():
+            previous, first = (int(name.split(b"-")[0]) for name in (positions[stream], entries[0][0]))
             assert first == previous + 1, "notices were trimmed before they were read"
-            self._positions[stream] = entries[-1][0]
-            found += [
-                fields[b"message"] for _, fields in entries if b'"status":"settled"' in fields[b"message"]
-            ]
+            positions[stream] = entries[-1][0]
+            found += [message for _, (_, message) in entries if wanted in message]
         return found
 
-    def settle(self, all_trades):
+    def settle(self, all_trades, status=b"settled", meanwhile=lambda: None):
         """Seconds from the first message sent to the last confirmation read."""
         remaining, sent, confirmed = iter(all_trades), 0, 0
         started = heard = time.perf_counter()
@@ -97,8 +112,9 @@ class Banks:
             while sent - confirmed // 2 < _IN_FLIGHT and (some := list(islice(remaining, _TRADES_PER_SEND))):
                 self.send(some)
                 sent += len(some)
-            if arrived := self.confirmations():
+            if arrived := self.confirmations(status=status):
                 confirmed, heard = confirmed + len(arrived), time.perf_counter()
             assert time.perf_counter() - heard < _SILENCE_SECONDS, f"stuck at {confirmed} confirmations"
+            meanwhile()
         assert confirmed == 2 * len(all_trades), "a confirmation was doubled"
         return time.perf_counter() - started

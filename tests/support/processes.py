@@ -1,6 +1,7 @@
 """What a process has used, as Linux tells it."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -15,7 +16,21 @@ def peak_megabytes(pid):
 
 def megabytes(pid):
     """Its proportional set: pages that processes share are divided among them."""
-    return _kilobytes(pid, "smaps_rollup", "Pss:") / 1024
+    try:
+        return _kilobytes(pid, "smaps_rollup", "Pss:") / 1024
+    except (OSError, StopIteration):  # it has just ended
+        return 0
+
+
+def descendants(pid):
+    parents = {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            parents[int(stat.parent.name)] = int(stat.read_text().rpartition(")")[2].split()[1])
+    found = [pid]
+    for parent in found:
+        found += [child for child, own in parents.items() if own == parent]
+    return found[1:]
 
 
 def cpu_seconds(pid):

@@ -60,11 +60,17 @@ def redis_server() -> Iterator[str]:
             host, port = container.get_container_host_ip(), container.get_exposed_port(container.port)
             yield f"redis://default:{password}@{host}:{port}/0"
     else:
-        with tempfile.TemporaryDirectory(prefix="bookentry-valkey-") as folder, Supervisor() as supervisor:
-            valkey = EmbeddedValkey(Path(folder))
-            supervisor.start(valkey.program)
-            valkey.wait_until_ready(PATIENCE_SECONDS)
-            yield valkey.url
+        with embedded_redis() as url:
+            yield url
+
+
+@contextlib.contextmanager
+def embedded_redis() -> Iterator[str]:
+    with tempfile.TemporaryDirectory(prefix="bookentry-valkey-") as folder, Supervisor() as supervisor:
+        valkey = EmbeddedValkey(Path(folder))
+        supervisor.start(valkey.program)
+        valkey.wait_until_ready(PATIENCE_SECONDS)
+        yield valkey.url
 
 
 class Postgres:

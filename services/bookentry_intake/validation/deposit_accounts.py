@@ -20,7 +20,7 @@ def _buys(instruction: Instruction) -> bool:
 
 
 def deposit_account_allows(instruction: Instruction, receipt: Receipt) -> Refusal | None:
-    for field, party in receipt.parties(instruction):
+    for field, party in receipt.parties.items():
         if party.cash_route is not CashRoute.DEPOSIT:
             continue
         if isinstance(instruction, Margin) or (

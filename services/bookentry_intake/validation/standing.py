@@ -20,7 +20,7 @@ _OPEN_TO_BLOCKED_ACCOUNTS = frozenset(
 
 
 def standing_allows(instruction: Instruction, receipt: Receipt) -> Refusal | None:
-    for field, party in receipt.parties(instruction):
+    for field, party in receipt.parties.items():
         if party.standing is not Standing.ACTIVE:
             refusal = _blocked(field, party, instruction, receipt)
         else:

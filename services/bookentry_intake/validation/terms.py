@@ -10,14 +10,13 @@ from bookentry_reference.holdings import check_account, check_isin, check_lot
 
 
 def parties_are_admitted(instruction: Instruction, receipt: Receipt) -> Refusal | None:
-    directory = receipt.directory
-    if directory.party(instruction.sender) is None:
+    if "sender" not in receipt.parties:
         return refuse("B-VAL-3", "sender", instruction.sender, "is not a participant")
     if not (isinstance(instruction, Bilateral) and instruction.needs_match):
         return None
     if instruction.counterparty == instruction.sender:
         return refuse("B-VAL-3", "counterparty", instruction.sender, "is the sender; use code 22")
-    if directory.party(instruction.counterparty or "") is None:
+    if "counterparty" not in receipt.parties:
         return refuse("B-VAL-3", "counterparty", instruction.counterparty, "is not a participant")
     return None
 

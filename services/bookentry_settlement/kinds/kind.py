@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
+from bookentry_contracts import trusted
 from bookentry_contracts.codes import Side
 from bookentry_contracts.events import Accepted
 from bookentry_contracts.instructions.shapes import Dated
@@ -10,6 +11,8 @@ from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.transactions import Movement, Party
 from bookentry_settlement.book import Book, Plan
 from bookentry_settlement.live import Live
+
+_party = trusted.maker(Party)
 
 M = TypeVar("M")
 
@@ -58,7 +61,7 @@ def as_instructed(halves: Sequence[Accepted], movements: Iterable[Movement], **m
         value_date=terms.value_date,
         value_time=terms.value_time,
         priority=min(half.priority for half in halves),
-        parties=tuple(Party(participant=half.instruction.sender, instruction=half.id) for half in halves),
+        parties=tuple(_party(participant=half.instruction.sender, instruction=half.id) for half in halves),
         movements=tuple(movements),
         **more,
     )
