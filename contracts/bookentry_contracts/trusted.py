@@ -28,7 +28,7 @@ _set_fields, _set_given, _set_extra, _set_private = (
 )
 _PARSERS: dict[type, Convert] = {
     Decimal: Decimal,
-    date: date.fromisoformat,
+    date: lru_cache(maxsize=256)(date.fromisoformat),
     time: time.fromisoformat,
     datetime: lru_cache(maxsize=256)(datetime.fromisoformat),
 }
@@ -91,6 +91,11 @@ def reader(model: type[M]) -> Callable[[dict[str, Any]], M]:
         return build(fields)
 
     return read
+
+
+def parser(model: type[M]) -> Callable[[bytes | str], M]:
+    read = reader(model)
+    return lambda text: read(decode(text))
 
 
 def _is_optional(annotation: Any) -> bool:

@@ -83,12 +83,12 @@ def running(
     (data / "logs").mkdir(parents=True, exist_ok=True, mode=0o700)
     with _alone_in(data), Supervisor(on_restart) as supervisor:
         programs: dict[str, Program] = {}
-        url = setup.redis_url
+        url, valkey = setup.redis_url, None
         if url is None:
             valkey = EmbeddedValkey(data / "valkey", setup.port)
             url, programs["valkey"] = valkey.url, valkey.program
             supervisor.start(valkey.program)
-            valkey.wait_until_ready()
+            valkey.wait_until_ready(loaded=False)  # the services open their stores meanwhile
         environment = {
             **setup.stores.environment(),
             **setup.settings,
@@ -101,6 +101,8 @@ def running(
                 name, [f"bookentry_{name}"], own, data / "logs" / f"{name}.log", nursery.start
             )
             supervisor.start(programs[name])
+        if valkey:
+            valkey.wait_until_ready()
         with Line(url, timeout=_PATIENCE_SECONDS, watch=supervisor.check) as operator:
             yield System(url, supervisor, programs, operator)
 

@@ -53,8 +53,8 @@ class EmbeddedValkey:
             "valkey", (str(get_binary_path()), str(config_file)), {}, folder / "valkey.log"
         )
 
-    def wait_until_ready(self, timeout: float = 30.0) -> None:
-        """Return once the server has loaded its data and takes commands; `timeout` is in seconds."""
+    def wait_until_ready(self, timeout: float = 30.0, *, loaded: bool = True) -> None:
+        """Return once the server takes commands or, unless `loaded`, says that it is loading its data."""
         deadline = time.monotonic() + timeout
         with redis.Redis.from_url(
             self.url, socket_timeout=1, socket_connect_timeout=1, retry=Retry(NoBackoff(), 0)
@@ -64,6 +64,8 @@ class EmbeddedValkey:
                     client.ping()
                     return
                 except redis.RedisError as error:  # A refused connection at first, then LOADING.
+                    if isinstance(error, redis.BusyLoadingError) and not loaded:
+                        return
                     if time.monotonic() >= deadline:
                         raise ValkeyError(
                             f"Valkey was not ready on port {self.port} after {timeout:g} s: {error}\n"

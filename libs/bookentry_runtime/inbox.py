@@ -7,7 +7,7 @@ its batch is released, which bounds memory and gives every stream the same share
 """
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from faststream import AckPolicy, StreamMessage
@@ -23,7 +23,7 @@ class Delivery:
 
     ids: list[bytes]
     entries: list[dict[bytes, bytes]]
-    released: asyncio.Event
+    released: asyncio.Event = field(default_factory=asyncio.Event)
 
 
 async def _leave_unparsed(raw: Any) -> StreamMessage[Any]:
@@ -51,9 +51,7 @@ class Inbox:
 
     async def subscribe(self, stream: str, after: str, batch_size: int) -> None:
         async def deliver(batch: Any) -> None:
-            delivery = self.deliveries[stream] = Delivery(
-                batch["message_ids"], batch["data"], asyncio.Event()
-            )
+            delivery = self.deliveries[stream] = Delivery(batch["message_ids"], batch["data"])
             self._arrived.set()
             await delivery.released.wait()
 

@@ -13,8 +13,9 @@ from typing import Any, Generic, TypeVar
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, select
 
-from bookentry_runtime.store import Store, chunks, table_of
+from bookentry_runtime.store import Store, table_of
 from bookentry_runtime.tables import Document, State
+from bookentry_runtime.wire import PARSERS
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -95,11 +96,8 @@ class Tracked(MutableMapping[K, V]):
 
 
 def read_documents(connection: Connection, model: type[Document], kind: Any) -> Iterator[tuple[str, Any]]:
-    codec, table = adapter(kind), table_of(model)
-    return (
-        (key, codec.validate_json(body))
-        for key, body in connection.execute(select(table).order_by(table.c.key))
-    )
+    parse, table = PARSERS.get(kind) or adapter(kind).validate_json, table_of(model)
+    return ((key, parse(body)) for key, body in connection.execute(select(table).order_by(table.c.key)))
 
 
 def documents(store: Store, model: type[Document], key: Callable[[str], K], kind: Any) -> Tracked[K, Any]:
@@ -137,10 +135,9 @@ class Archive(Generic[V]):
 
     def preload(self, keys: Iterable[str]) -> None:
         """Fetch in one query what is about to be asked for."""
-        table = table_of(self._model)
-        for chunk in chunks([key for key in keys if key not in self._fetched]):
-            self._fetched.update(dict.fromkeys(chunk))
-            for key, body in self._store.read(select(table).where(table.c.key.in_(chunk))):
+        if wanted := [key for key in keys if key not in self._fetched]:
+            self._fetched.update(dict.fromkeys(wanted))
+            for key, body in self._store.fetch(self._model, wanted):
                 self._fetched[key] = self._codec.validate_json(body)
 
     def get(self, key: str, /) -> V | None:
@@ -162,6 +159,8 @@ class Archive(Generic[V]):
         self._changed[key] = value
 
     def _flush(self) -> None:
+        if not (self._changed or self._fetched):
+            return
         new: list[tuple[str, str]] = []
         known: list[tuple[str, str]] = []
         for key, value in self._changed.items():

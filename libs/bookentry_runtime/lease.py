@@ -53,8 +53,10 @@ class Lease:
 
     def check(self, connection: Connection) -> None:
         """Inside a transaction, this also holds off a takeover until it ends."""
-        beat = update(Writer).where(col(Writer.token) == self._token).values(beat=Writer.beat + 1)
-        if not connection.execute(beat).rowcount:
+        assert self._token is not None
+        # As plain text, since building a statement costs more than running it, at every commit.
+        beat = f"UPDATE writer SET beat = beat + 1 WHERE token = {self._token:d}"
+        if not connection.exec_driver_sql(beat).rowcount:
             self.lost = True
             raise FencedError
 

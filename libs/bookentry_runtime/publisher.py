@@ -93,19 +93,24 @@ class Publisher:
             if top < head:
                 await self._refill(stream, top)
 
-    async def tend(self, feed: str) -> None:
-        """Serve a reader that is behind what Redis holds, or trim behind the slowest."""
+    async def tend(self, feeds: Sequence[str]) -> None:
         async with self._redis.pipeline(transaction=True) as pipeline:
-            pipeline.hvals(positions_key(feed))
-            pipeline.eval(_EXTENT, 1, feed)
-            announced, (first, top) = await pipeline.execute()
+            for feed in feeds:
+                pipeline.hvals(positions_key(feed))
+                pipeline.eval(_EXTENT, 1, feed)
+            replies = iter(await pipeline.execute())
+        for feed in feeds:
+            await self._tend(feed, next(replies), *next(replies))
+
+    async def _tend(self, feed: str, announced: list[bytes], first: int, top: int) -> None:
+        """Serve a reader that is behind what Redis holds, or trim behind the slowest."""
         slowest, head = min(map(int, announced), default=None), self._worker.outbox.heads.get(feed, 0)
         if slowest is not None and slowest < head and (top == 0 or first > slowest + 1):
             await self._redis.delete(feed)
             await self._republish(feed, slowest)
         elif top < head:
             await self._refill(feed, top)
-        elif slowest:
+        elif slowest and first < slowest:
             await self._redis.xtrim(feed, minid=f"{min(slowest, top)}-0", approximate=False)
 
     async def _refill(self, stream: str, top: int) -> None:

@@ -35,8 +35,6 @@ from bookentry_runtime.worker import Worker
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.25
-#: Every subscriber holds one connection, and there can be a thousand participants.
-_MAX_CONNECTIONS = 2000
 #: Longer than any batch, during which replies wait unread.
 _SOCKET_TIMEOUT_SECONDS = 60
 
@@ -55,7 +53,6 @@ class Server:
         self.failure: BaseException | None = None
         self._broker = RedisBroker(
             settings.redis_url.get_secret_value(),
-            max_connections=_MAX_CONNECTIONS,
             socket_timeout=_SOCKET_TIMEOUT_SECONDS,
             socket_connect_timeout=3,
             socket_keepalive=True,

@@ -14,6 +14,7 @@ from redis.asyncio import Redis
 
 from bookentry_runtime.inbox import Delivery, Inbox
 from bookentry_runtime.lease import FencedError, Lease
+from bookentry_runtime.mailroom import Mailroom
 from bookentry_runtime.metrics import Metrics
 from bookentry_runtime.publisher import Publisher, positions_key, read_run
 from bookentry_runtime.vitals import Input, Vitals
@@ -28,10 +29,11 @@ _ENTRIES_PER_MAILBOX = 500
 _RUNS_PER_FEED = 4
 
 # A participant could empty its own mailbox anyway, so it is no record: what is committed is removed.
-_EMPTY_MAILBOX = """
-if redis.call('GET', KEYS[2]) == ARGV[2] then
-  redis.call('XTRIM', KEYS[1], 'MINID', ARGV[1])
-  redis.call('XDEL', KEYS[1], ARGV[1])
+_EMPTY_MAILBOXES = """
+if redis.call('GET', KEYS[1]) ~= ARGV[1] then return end
+for i = 2, #KEYS do
+  redis.call('XTRIM', KEYS[i], 'MINID', ARGV[i])
+  redis.call('XDEL', KEYS[i], ARGV[i])
 end
 """
 
@@ -53,10 +55,10 @@ class Session:
         self._vitals, self._metrics = vitals, metrics
         self._worker, self._service, self._lease = worker, worker.service, lease
         self._redis = redis
-        self._inbox = Inbox(broker)
+        self._inbox = Inbox(broker) if self._service.feeds else Mailroom(redis)
         self._publisher = Publisher(redis, worker)
         self._epoch = b""
-        self._run_id = ""
+        self._run_id: str | None = None
         self._tended_at = self._read_at = 0.0
         self._stalled: set[str] = set()
 
@@ -71,7 +73,7 @@ class Session:
             await self._inbox.close()
 
     async def _connect(self) -> None:
-        self._run_id = await self._server_run()
+        self._run_id = (await self._redis.info("server")).get("run_id")
         self._lease.check(self._worker.store.connection)
         await self._redis.set(EPOCH_KEY, uuid.uuid4().hex, nx=True)
         self._epoch = cast(bytes, await self._redis.get(EPOCH_KEY) or b"")
@@ -85,11 +87,11 @@ class Session:
 
     async def _step(self) -> None:
         await self._inbox.wait(_TICK_SECONDS)
-        # Only what was read before the check is taken, so that nothing from a new Redis is committed
-        # under the old epoch.
+        # Only what was read before the check is taken, so that no mailbox position of a new Redis is
+        # committed under the old epoch. A feed's positions hold in any Redis.
         delivered = dict(self._inbox.deliveries)
-        if await self._redis.get(EPOCH_KEY) != self._epoch:
-            raise RedisChangedError("its contents were lost")
+        if delivered.keys() - self._service.feeds:
+            self._check_epoch(await self._redis.get(EPOCH_KEY))
         began, taken_before = time.perf_counter(), self._worker.taken
         self._service.tick()
         taken = self._take_deliveries(delivered)
@@ -130,24 +132,33 @@ class Session:
         return taken
 
     async def _acknowledge(self, taken: dict[str, bytes]) -> None:
-        async with self._redis.pipeline(transaction=False) as pipeline:
-            for mailbox, last_id in taken.items():
-                pipeline.eval(_EMPTY_MAILBOX, 2, mailbox, EPOCH_KEY, last_id, self._epoch)
-            await pipeline.execute()
+        if taken:
+            keys = (EPOCH_KEY, *taken)
+            await self._redis.eval(_EMPTY_MAILBOXES, len(keys), *keys, self._epoch, *taken.values())
 
     async def _tend(self) -> None:
         if self._lease.lost:
             raise FencedError
-        if await self._server_run() != self._run_id:
+        async with self._redis.pipeline(transaction=False) as pipeline:
+            pipeline.info("server")
+            pipeline.get(EPOCH_KEY)
+            for feed in self._service.feeds:
+                pipeline.hget(positions_key(feed), self._service.name)
+            server, epoch, *announced = await pipeline.execute()
+        if server.get("run_id") != self._run_id:
             raise RedisChangedError("it has restarted")
-        await self._announce_positions()
-        for output in filter(None, (self._service.output, *self._service.further_outputs)):
-            await self._publisher.tend(output)
+        self._check_epoch(epoch)
+        await self._announce_positions(announced)
+        await self._publisher.tend([*filter(None, (self._service.output, *self._service.further_outputs))])
         await self._subscribe()
         self._show_inputs()
         self._read_levels()
         await self._service.tend_redis(self._redis)
         self._tended_at = time.monotonic()
+
+    def _check_epoch(self, found: object) -> None:
+        if found != self._epoch:
+            raise RedisChangedError("its contents were lost")
 
     def _show_inputs(self) -> None:
         worker, inbox, inputs = self._worker, self._inbox, {}
@@ -167,11 +178,10 @@ class Session:
             except Exception:  # a fault in measuring must not stop settlement
                 log.exception("the levels could not be read")
 
-    async def _announce_positions(self) -> None:
+    async def _announce_positions(self, announced: list[bytes | None]) -> None:
         """A feed's acknowledgement. It is written only when it differs, to spare Redis an fsync."""
-        for feed in self._service.feeds:
-            position = str(self._worker.position(feed))
-            if await self._redis.hget(positions_key(feed), self._service.name) != position.encode():
+        for feed, before in zip(self._service.feeds, announced, strict=True):
+            if (position := str(self._worker.position(feed))).encode() != before:
                 await self._redis.hset(positions_key(feed), self._service.name, position)
 
     async def _subscribe(self) -> None:
@@ -185,6 +195,3 @@ class Session:
                 await self._inbox.subscribe(
                     mailbox, self._worker.mailbox_position(mailbox), _ENTRIES_PER_MAILBOX
                 )
-
-    async def _server_run(self) -> str:
-        return str((await self._redis.info("server")).get("run_id"))

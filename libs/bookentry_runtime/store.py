@@ -1,6 +1,6 @@
 """A service's unit of work: whatever is written between two commits is stored together or not at all.
 
-Rows go in by the batch, through SQLAlchemy Core or COPY. The ORM is about eight times slower at that,
+Rows go in by the batch, through the driver itself. The ORM is about ten times slower at that,
 so SQLModel classes describe tables here and are never instantiated.
 """
 
@@ -46,8 +46,10 @@ class Store:
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
+        self._driver: Any = connection.connection.driver_connection
         self._postgres = is_postgres(connection)
         self._writing = False
+        self._converters: dict[Table, list[Callable[[Any], Any] | None]] = {}
         self._flushes: list[Callable[[], None]] = []
 
     def on_flush(self, flush: Callable[[], None]) -> None:
@@ -68,6 +70,17 @@ class Store:
     def read(self, query: Executable) -> Any:
         return self.connection.execute(query)
 
+    def fetch(self, model: type[SQLModel], keys: Sequence[str]) -> Iterator[Row]:
+        """The rows with these values in their first column, as the driver gives them."""
+        table = table_of(model)
+        query = f'SELECT {_columns(table)} FROM "{table.name}" WHERE "{table.columns[0].name}"'
+        for chunk in chunks(keys):
+            if self._postgres:
+                yield from self._driver.execute(f"{query} = ANY(%s)", (chunk,)).fetchall()
+            else:
+                marks = ",".join("?" * len(chunk))
+                yield from self._driver.execute(f"{query} IN ({marks})", chunk).fetchall()
+
     def write(self, statement: Executable) -> None:
         self._begin()
         self.connection.execute(statement)
@@ -78,31 +91,32 @@ class Store:
         self._begin()
         table = table_of(model)
         if self._postgres:
-            driver: Any = self.connection.connection.driver_connection
-            with driver.cursor().copy(f'COPY "{table.name}" ({_columns(table)}) FROM STDIN') as copy:
+            with self._driver.cursor().copy(f'COPY "{table.name}" ({_columns(table)}) FROM STDIN') as copy:
                 for row in rows:
                     copy.write_row(row)
         else:
-            self.connection.exec_driver_sql(_insert_sql(table), self._for_sqlite(table, rows))
+            self._driver.executemany(_insert_sql(table), self._for_sqlite(table, rows))
 
     def replace(self, model: type[SQLModel], rows: Sequence[Row], changing: Sequence[str] = ()) -> None:
         """Insert rows, in place of any with the same key.
 
         Name the columns that can differ, and SQLite leaves the indexes of the others alone.
         """
+        if not rows:
+            return
         table = table_of(model)
         if self._postgres:
             # Deleting and copying is several times quicker than one upsert a row.
             places = [table.columns.keys().index(key.name) for key in table.primary_key]
             self.delete(model, [tuple(row[place] for place in places) for row in rows])
             self.insert(model, rows)
-        elif rows:
+        else:
             self._begin()
             sql = _insert_sql(table).replace("INSERT", "REPLACE")
             if changing:
                 updates = ", ".join(f'"{name}" = excluded."{name}"' for name in changing)
                 sql = f"{_insert_sql(table)} ON CONFLICT DO UPDATE SET {updates}"
-            self.connection.exec_driver_sql(sql, self._for_sqlite(table, rows))
+            self._driver.executemany(sql, self._for_sqlite(table, rows))
 
     def delete(self, model: type[SQLModel], keys: Sequence[tuple[Any, ...]]) -> None:
         if not keys:
@@ -112,10 +126,10 @@ class Store:
         columns = list(table.primary_key)
         if not self._postgres:
             where = " AND ".join(f'"{column.name}" = ?' for column in columns)
-            self.connection.exec_driver_sql(f'DELETE FROM "{table.name}" WHERE {where}', list(keys))
+            self._driver.executemany(f'DELETE FROM "{table.name}" WHERE {where}', keys)
         elif len(columns) == 1:
             sql = f'DELETE FROM "{table.name}" WHERE "{columns[0].name}" = ANY(%s)'
-            self.connection.exec_driver_sql(sql, ([key[0] for key in keys],))
+            self._driver.execute(sql, ([key[0] for key in keys],))
         else:
             for chunk in chunks(keys, 500):
                 self.connection.execute(delete(table).where(tuple_(*columns).in_(chunk)))
@@ -136,12 +150,15 @@ class Store:
             begin_writing(self.connection)
             self._writing = True
 
-    def _for_sqlite(self, table: Table, rows: Sequence[Row]) -> list[tuple[Any, ...]]:
+    def _for_sqlite(self, table: Table, rows: Sequence[Row]) -> Sequence[Row]:
         """Dates and times as the text that SQLAlchemy reads back."""
-        dialect = self.connection.dialect
-        converters = [column.type.dialect_impl(dialect).bind_processor(dialect) for column in table.columns]
+        if (converters := self._converters.get(table)) is None:
+            dialect = self.connection.dialect
+            converters = self._converters[table] = [
+                column.type.dialect_impl(dialect).bind_processor(dialect) for column in table.columns
+            ]
         if not any(converters):
-            return [tuple(row) for row in rows]
+            return rows
         columns = (
             # Neighbouring rows mostly share their dates and times.
             map(cache(convert), values) if convert else values

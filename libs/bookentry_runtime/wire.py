@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bookentry_contracts import events, requests, trusted
+from bookentry_contracts.agreements import Contract
 from bookentry_contracts.equities import events as equities
 from bookentry_contracts.events import Event
 from bookentry_contracts.sftr import events as sftr
@@ -18,21 +19,29 @@ EVENTS: dict[bytes, type[Event]] = {
     if isinstance(kind, type) and issubclass(kind, Event)
 }
 _PREFIXES = {kind: name + b" " for name, kind in EVENTS.items()}
-#: The events that every trade causes.
-_TRUSTED: dict[type[Event], Callable[[Any], Event]] = {
-    kind: trusted.reader(kind)
-    for kind in (events.Accepted, events.Unmatched, events.Matched, events.Unsettled, events.Settled)
+#: What every trade causes. Read without validation, an open contract also takes half the memory.
+PARSERS: dict[Any, Callable[[bytes | str], Any]] = {
+    kind: trusted.parser(kind)
+    for kind in (
+        events.Accepted,
+        events.Unmatched,
+        events.Matched,
+        events.Unsettled,
+        events.Settled,
+        events.ContractChanged,
+        Contract,
+    )
 }
 
 
 def write_event(event: Event) -> bytes:
     kind = type(event)
-    return _PREFIXES[kind] + (trusted.write(event) if kind in _TRUSTED else event.to_json())
+    return _PREFIXES[kind] + (trusted.write(event) if kind in PARSERS else event.to_json())
 
 
 def read_body(kind: type[Event], body: bytes) -> Event:
-    read = _TRUSTED.get(kind)
-    return read(trusted.decode(body)) if read else kind.model_validate_json(body)
+    event: Event = PARSERS[kind](body) if kind in PARSERS else kind.model_validate_json(body)
+    return event
 
 
 def read_event(line: bytes) -> Event:

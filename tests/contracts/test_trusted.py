@@ -44,6 +44,7 @@ def test_a_days_events_and_notices_are_those_of_pydantic_byte_for_byte(tmp_path)
         "Matched",
         "Unsettled",
         "Settled",
+        "ContractChanged",
         "StatusNotice",
         "Allegement",
         "Statement",

@@ -29,10 +29,11 @@ def test_a_message_that_arrives_just_after_a_wipe_is_taken_once(market, redis_ur
             epoch = await get(key)
             await redis.flushall()
             await redis.xadd(streams.COMMANDS, {streams.FIELD: funding})
-            await old._inbox.wait(10)
+            await old._inbox.wait(0.1)
             return epoch
 
         await old._connect()
+        await redis.xadd(streams.intake(A), {streams.FIELD: '{"query":"clock"}'})
         monkeypatch.setattr(redis, "get", answer_overtaken_by_a_wipe)
         with suppress(RedisChangedError):
             while True:
