@@ -11,20 +11,8 @@ from bookentry_cli.nursery import Forked, Nursery
 from bookentry_cli.processes import Program, ProgramFailed, Supervisor
 from bookentry_cli.valkey import EmbeddedValkey
 from bookentry_client.line import Line
+from bookentry_contracts.services import SERVICES
 
-SERVICES = (
-    "intake",
-    "matching",
-    "settlement",
-    "corporate_actions",
-    "fees",
-    "equities",
-    "registry",
-    "reporting",
-)
-#: The bond market works without these.
-EQUITIES_SERVICES = ("equities", "registry")
-BOND_SERVICES = tuple(name for name in SERVICES if name not in EQUITIES_SERVICES)
 #: Generous, because one mark can start a cycle over a very long queue.
 _PATIENCE_SECONDS = 300
 _HTTP_PORT = "BOOKENTRY_HTTP_PORT"

@@ -20,20 +20,11 @@ from bookentry_contracts import looks, streams
 from bookentry_contracts.commands import BaseCommand
 from bookentry_contracts.notices import InvoiceNotice, Result
 from bookentry_contracts.queries import InvoiceQuery
+from bookentry_contracts.services import SERVICES
 from bookentry_runtime.pulse import HEALTH_KEY
 
 A = TypeVar("A", looks.Table, looks.Today, looks.Story, looks.SftrStory, looks.SftrRecords)
 
-SERVICES = (
-    "intake",
-    "matching",
-    "settlement",
-    "corporate_actions",
-    "fees",
-    "equities",
-    "registry",
-    "reporting",
-)
 #: A writer reports once a second, except in the middle of a long batch.
 _SILENT_SECONDS = 10
 _LOOK_SECONDS = 5

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 import yaml
 
-from bookentry_cli.system import SERVICES
+from bookentry_contracts.services import SERVICES
 from deploy import credentials, pins
 from tests.deploy.manifests import DEPLOY
 from tests.support.command import ROOT

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bookentry_cli.system import SERVICES
+from bookentry_contracts.services import SERVICES
 from tests.deploy.manifests import DEPLOY, OVERLAYS, objects, pods, rendered
 
 pytestmark = pytest.mark.tools

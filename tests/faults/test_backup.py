@@ -11,6 +11,8 @@ from bookentry_cli import playing
 from bookentry_cli.system import Stores
 from bookentry_contracts.notices import BalancesAnswer
 from bookentry_contracts.queries import BalancesQuery
+from bookentry_contracts.services import SERVICES
+from bookentry_runtime.outbox import stored_lines
 from tests.bench.market import BANKS, open_market, trades
 from tests.support.command import ROOT, run_here
 from tests.support.depository import DAY
@@ -58,6 +60,33 @@ def test_a_restored_system_verifies_and_finishes_the_day(tmp_path, postgres_url,
         with second.line(BANKS[0]) as line:
             assert line.ask(BalancesQuery(), BalancesAnswer)[0].balances
     run_here("restore", tmp_path / "backup", *place, expect=1)
+
+
+def test_stores_of_both_markets_that_were_copied_at_different_moments_catch_up(tmp_path):
+    scenario = both_markets()
+    timed = playing.timed_messages(scenario.steps, scenario.first_day, scenario.last_day)
+    messages = [json.dumps(message).encode() for message in [*playing.setup_messages(scenario), *timed]]
+    stride, settings = len(messages) // (len(SERVICES) + 1), {"rules": {"lockstep": True}}
+    (tmp_path / "copy").mkdir()
+
+    def finish(market):
+        for message in messages[len(SERVICES) * stride :]:
+            market.send("operator", message)
+        return {
+            stream: list(stored_lines(worker.store.connection, stream))
+            for worker in market.workers.values()
+            for stream in worker.outputs()
+        }
+
+    with closing(EquitiesMarket(tmp_path / "first", start=scenario.first_day, **settings)) as first:
+        for place, name in enumerate(reversed(SERVICES)):
+            first.send("operator", *messages[place * stride : (place + 1) * stride])
+            copy = str(tmp_path / "copy" / f"{name}.sqlite")
+            first.workers[name].store.connection.exec_driver_sql("VACUUM INTO ?", (copy,))
+        expected = finish(first)
+    with closing(EquitiesMarket(tmp_path / "copy", **settings)) as restored:
+        assert finish(restored) == expected
+    assert expected["equities:registry"]
 
 
 def test_a_damaged_backup_is_refused(tmp_path):

@@ -1,4 +1,4 @@
-"""Guarantees 2 to 4 and 6, on real processes: a disturbed day ends exactly as an undisturbed one."""
+"""Guarantees 2 to 4 and 6. Unlike the campaign, these strike services with no traps, at full speed."""
 
 import json
 import signal
@@ -63,17 +63,20 @@ def kill(*names):
     return lambda live: [live.kill(name) for name in names]
 
 
+@pytest.mark.long
 def test_killing_settlement_mid_day_loses_and_doubles_nothing(tmp_path, database_url, undisturbed):
     with live_system(tmp_path, database_url=database_url) as live:
         assert play_day(live, kill("settlement"), kill("settlement")) == undisturbed
         assert live.system.supervisor.restarts("settlement") == 2
 
 
+@pytest.mark.long
 def test_killing_every_other_process_loses_and_doubles_nothing(tmp_path, undisturbed):
     with live_system(tmp_path) as live:
         assert play_day(live, kill("intake", "reporting"), kill("matching"), kill("valkey")) == undisturbed
 
 
+@pytest.mark.long
 def test_losing_all_of_redis_loses_nothing(tmp_path, undisturbed):
     def wipe_while_matching_is_behind(live):
         live.kill("matching")
@@ -88,6 +91,7 @@ def test_losing_all_of_redis_loses_nothing(tmp_path, undisturbed):
             assert line.ask(BalancesQuery(), BalancesAnswer)[0].balances
 
 
+@pytest.mark.long
 def test_a_standby_takes_over_and_the_paused_writer_cannot_commit(tmp_path, postgres_url, undisturbed):
     standby_log = tmp_path / "standby.log"
 

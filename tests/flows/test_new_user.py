@@ -9,6 +9,7 @@ import sqlite3
 import subprocess
 from contextlib import closing
 
+import pytest
 import redis
 
 from bookentry_cli.connection import read_connection
@@ -55,6 +56,7 @@ def test_the_readme_settles_a_trade_and_verify_notices_an_altered_balance(tmp_pa
     assert "0001 EUR is stored as 1012500.01, but the journal gives 1012500.00" in said
 
 
+@pytest.mark.long
 def test_an_operator_and_a_bank_work_by_command_and_carry_on_after_a_restart(tmp_path):
     def run(*arguments, **options):
         return bookentry(*arguments, cwd=tmp_path, **options)

@@ -14,7 +14,7 @@ import yaml
 from bookentry_cli import playing
 from bookentry_cli.demo import write_week
 from bookentry_cli.scenario import read_scenario
-from bookentry_cli.system import SERVICES
+from bookentry_contracts.services import SERVICES
 from deploy.grafana import generate
 from tests.monitoring.watching import free_ports, get
 from tests.support.live import eventually, live_system

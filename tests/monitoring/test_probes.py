@@ -9,7 +9,7 @@ import zlib
 
 import pytest
 
-from bookentry_cli.system import SERVICES
+from bookentry_contracts.services import SERVICES
 from tests.monitoring.watching import free_ports, get, scraped
 from tests.support.depository import DAY
 from tests.support.live import eventually, live_system

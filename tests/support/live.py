@@ -9,8 +9,9 @@ from functools import cache
 
 from bookentry_cli import connection, playing
 from bookentry_cli.nursery import Nursery
-from bookentry_cli.system import BOND_SERVICES, SERVICES, Setup, Stores, running
+from bookentry_cli.system import Setup, Stores, running
 from bookentry_client.line import Line, new_message_id
+from bookentry_contracts.services import BOND_SERVICES, SERVICES
 from tests.support.depository import DAY, as_json, as_notice
 
 

@@ -15,10 +15,11 @@ from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import FOLDER_PATH, OUTPUT_FOLDER, reach, reads_tables
 from bookentry_cli.processes import ProgramFailed
 from bookentry_cli.scenario import Scenario, read_scenario
-from bookentry_cli.system import BOND_SERVICES, EQUITIES_SERVICES, SERVICES, Setup, Stores, running
+from bookentry_cli.system import Setup, Stores, running
 from bookentry_client.line import DepositoryError
 from bookentry_contracts.notices import ClockAnswer
 from bookentry_contracts.queries import ClockQuery
+from bookentry_contracts.services import BOND_SERVICES, EQUITIES_SERVICES, SERVICES
 from bookentry_formats.tables import Conventions
 
 #: Replaced whole by a run, so that nothing of an earlier one is mistaken for its result.

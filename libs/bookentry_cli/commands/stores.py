@@ -21,7 +21,8 @@ from bookentry_cli import connection, terminal
 from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import FOLDER_PATH, OUTPUT_FOLDER, data_option, database_option
 from bookentry_cli.processes import ProgramFailed
-from bookentry_cli.system import EQUITIES_SERVICES, SERVICES, Stores
+from bookentry_cli.system import Stores
+from bookentry_contracts.services import EQUITIES_SERVICES, SERVICES
 
 #: `SERVICES` follows the flow of messages.
 _READERS_FIRST = ("console", *reversed(SERVICES))

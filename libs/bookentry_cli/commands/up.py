@@ -15,10 +15,11 @@ from bookentry_cli import connection, console, playing, terminal
 from bookentry_cli.nursery import Nursery
 from bookentry_cli.options import FOLDER_PATH, data_option, database_option, reach, reads_tables
 from bookentry_cli.scenario import Scenario, read_scenario
-from bookentry_cli.system import SERVICES, Setup, Stores, System, running
+from bookentry_cli.system import Setup, Stores, System, running
 from bookentry_contracts.commands import AdmitParticipant
 from bookentry_contracts.notices import ClockAnswer
 from bookentry_contracts.queries import ClockQuery
+from bookentry_contracts.services import SERVICES
 from bookentry_formats.tables import Conventions
 
 _WATCH_SECONDS = 0.5

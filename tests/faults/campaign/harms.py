@@ -14,8 +14,8 @@ from dataclasses import dataclass, field
 import psycopg
 import redis
 
-from bookentry_cli.system import SERVICES
 from bookentry_contracts import streams
+from bookentry_contracts.services import SERVICES
 from tests.faults.campaign.rig import AT_WORK, Rig
 from tests.faults.campaign.watch import STANDBY
 from tests.faults.campaign.week import MEMBER

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import cycle, islice
 
-from bookentry_cli.system import SERVICES
+from bookentry_contracts.services import SERVICES
 from tests.faults.campaign import harms
 from tests.faults.campaign.trapped import Point
 
