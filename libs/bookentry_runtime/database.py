@@ -1,8 +1,8 @@
 """Connections to a service's own SQLite file or PostgreSQL schema.
 
-Connections are in autocommit mode and transactions are opened by hand, at the first write. Time spent
-on rules is then never spent inside a transaction, so PostgreSQL can end an idle one quickly, which
-frees the locks of a paused writer.
+Connections are in autocommit mode and transactions are opened by hand, at the first write. PostgreSQL
+ends one that is idle for as long as a lease lasts, which frees the locks of a paused writer. That of a
+writer that is only busy is kept alive by its heartbeat.
 """
 
 import sqlite3

@@ -8,6 +8,7 @@ commit checks the token inside its own transaction.
 import logging
 import threading
 import time
+from collections.abc import Callable
 
 from sqlalchemy import Connection, Engine, select, update
 from sqlalchemy.exc import SQLAlchemyError
@@ -34,6 +35,7 @@ class Lease:
         self._seen_at = 0.0
         self._stop_beating = threading.Event()
         self.lost = False
+        self.at_each_beat: Callable[[], None] = lambda: None
 
     def acquire(self) -> bool:
         """Take the lease if it is free, still ours, left by our previous life, or silent for too long."""
@@ -74,6 +76,7 @@ class Lease:
             try:
                 with self._engine.connect() as connection:
                     while not stop.wait(pause):
+                        self.at_each_beat()
                         self.check(connection)
             except FencedError:
                 return

@@ -4,7 +4,9 @@ Rows go in by the batch, through the driver itself. The ORM is about ten times s
 so SQLModel classes describe tables here and are never instantiated.
 """
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -49,6 +51,8 @@ class Store:
         self._driver: Any = connection.connection.driver_connection
         self._postgres = is_postgres(connection)
         self._writing = False
+        #: Held while no other thread may use the connection. Between single statements the driver sees to it.
+        self._alone = threading.Lock()
         self._converters: dict[Table, list[Callable[[Any], Any] | None]] = {}
         self._flushes: list[Callable[[], None]] = []
 
@@ -91,7 +95,8 @@ class Store:
         self._begin()
         table = table_of(model)
         if self._postgres:
-            with self._driver.cursor().copy(f'COPY "{table.name}" ({_columns(table)}) FROM STDIN') as copy:
+            sql = f'COPY "{table.name}" ({_columns(table)}) FROM STDIN'
+            with self._alone, self._driver.cursor().copy(sql) as copy:
                 for row in rows:
                     copy.write_row(row)
         else:
@@ -144,6 +149,24 @@ class Store:
             fence(self.connection)
             self.connection.exec_driver_sql("COMMIT")
             self._writing = False
+
+    def keep_alive(self) -> None:
+        """For the heartbeat's thread. PostgreSQL would take a long computation in a transaction for a pause.
+
+        It would end that transaction at every attempt. A failure here is left for the loop to find.
+        """
+        if self._postgres and self._writing and self._alone.acquire(blocking=False):
+            try:
+                with suppress(self._driver.Error):
+                    self._driver.execute("SELECT 1", prepare=False)
+            finally:
+                self._alone.release()
+
+    def close(self) -> None:
+        with self._alone:
+            if not self.connection.closed:
+                self.connection.invalidate()  # closing alone would roll back, and fail on a lost connection
+                self.connection.close()
 
     def _begin(self) -> None:
         if not self._writing:

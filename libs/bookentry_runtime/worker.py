@@ -48,6 +48,7 @@ class Worker:
         #: How many messages it has taken since it was built.
         self.taken = 0
         self.store = Store(engine.connect())
+        lease.at_each_beat = self.store.keep_alive
         try:
             self._load(kind, settings)
         except BaseException:
@@ -63,7 +64,7 @@ class Worker:
         self._waiting: dict[str, deque[tuple[int, bytes]]] = {feed: deque() for feed in self.service.feeds}
 
     def close(self) -> None:
-        self.store.connection.close()
+        self.store.close()
 
     def position(self, feed: str) -> int:
         return self._positions.get(feed, 0)

@@ -1,7 +1,8 @@
 """One suite for both databases."""
 
+import time
 import zlib
-from contextlib import closing
+from contextlib import closing, nullcontext
 from importlib import import_module
 
 import pytest
@@ -12,7 +13,7 @@ from sqlalchemy import select
 from bookentry_matching.app import Matching
 from bookentry_matching.tables import Unmatched
 from bookentry_runtime import tables as common
-from bookentry_runtime.database import open_engine
+from bookentry_runtime.database import is_outage, open_engine
 from bookentry_runtime.kept import Archive, documents, single
 from bookentry_runtime.lease import FencedError, Lease
 from bookentry_runtime.migrations import UnknownFormatError, migrate
@@ -20,7 +21,7 @@ from bookentry_runtime.outbox import Outbox, Run, stored_lines
 from bookentry_runtime.settings import Settings
 from bookentry_runtime.store import Store, table_of
 from bookentry_runtime.worker import GapError, PoisonError, Worker
-from tests.support.depository import KINDS
+from tests.support.equities import EquitiesMarket
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def lease(engine):
 
 
 def test_the_migrations_build_exactly_the_declared_tables(settings):
-    for kind in KINDS:
+    for kind in EquitiesMarket.kinds:
         engine = open_engine(settings, kind.name)
         migrate(engine, kind.name, kind.revisions)
         own = import_module(f"bookentry_{kind.name}.tables")
@@ -122,6 +123,25 @@ def test_a_writer_that_was_replaced_commits_nothing(engine, lease):
     with engine.connect() as connection:
         assert connection.execute(select(table_of(Unmatched))).all() == []
     assert not lease.acquire()
+
+
+@pytest.mark.parametrize("paused", [False, True])
+def test_postgresql_ends_a_paused_writers_transaction_but_not_a_busy_ones(postgres_url, paused):
+    settings = Settings(database_url=postgres_url, lease_seconds=1)
+    engine = open_engine(settings, Matching.name)
+    migrate(engine, Matching.name, Matching.revisions)
+    lease = Lease(engine, "first", settings.lease_seconds)
+    assert lease.acquire()
+    with closing(Worker(Matching, settings, engine, lease)) as worker:
+        if not paused:
+            lease.start_beating()
+        worker.store.insert(Unmatched, [("1", "{}")])
+        time.sleep(1.5)
+        with pytest.raises(Exception, check=is_outage) if paused else nullcontext():
+            worker.commit()
+        lease.stop_beating()
+    with engine.connect() as connection:
+        assert len(connection.execute(select(table_of(Unmatched))).all()) == (0 if paused else 1)
 
 
 def test_a_restart_or_a_release_needs_no_waiting(engine, lease):
