@@ -34,7 +34,7 @@ from bookentry_runtime.worker import Worker
 
 log = logging.getLogger(__name__)
 
-_RETRY_SECONDS = 0.25
+_RETRY_SECONDS = 0.1
 #: Longer than any batch, during which replies wait unread.
 _SOCKET_TIMEOUT_SECONDS = 60
 

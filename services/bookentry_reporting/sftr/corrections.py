@@ -22,27 +22,8 @@ from bookentry_reporting.sftr.reports import OPENING_ACTIONS, Report, may_follow
 C = TypeVar("C", bound=ReportCommand)
 #: These say whose report it is and about what, or choose its elements.
 _NOT_BY_HAND = frozenset(
-    [
-        "1.1",
-        "1.2",
-        "1.3",
-        "2.1",
-        "2.4",
-        "2.5",
-        "2.21",
-        "2.40",
-        "2.72",
-        "2.75",
-        "2.99",
-        "3.1",
-        "3.3",
-        "3.4",
-        "3.7",
-        "4.1",
-        "4.3",
-        "4.4",
-    ]
-)
+    ("1.1", "1.2", "1.3", "2.1", "2.4", "2.5", "2.21", "2.40", "2.72", "2.75", "2.99")
+) | frozenset(("3.1", "3.3", "3.4", "3.7", "4.1", "4.3", "4.4"))
 _RULE = "T-DEL-02"
 
 

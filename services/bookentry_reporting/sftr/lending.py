@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, time
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from bookentry_contracts.equities.records import LoanDetails
 from bookentry_contracts.refusals import refuse
@@ -123,12 +123,12 @@ def _report_trade(office: Office, movement: Movement, loans: list[Loan]) -> Iter
     times = {"executed_at": executed, "completed_at": loans[-1].completed_at, "start_date": traded}
     priced_on = movement.completed_on if movement.event in ("EX", "AS") else traded
     for holder, uti, puti in zip(holders, utis, putis, strict=True):
-        about = {"isin": movement.isin, "lends": movement.lends, **times}
+        about: dict[str, Any] = {"isin": movement.isin, "lends": movement.lends, **times}
         positions.report_component(
             office, uti, movement.completed_on, holder, quantity=quantity, priced_on=priced_on, **about
         )
         product = "SL" if movement.product == "SL" else "SB"
-        position = office.positions.get(puti) or Position(puti=puti, holder=holder, product=product, **about)  # type: ignore[arg-type]
+        position = office.positions.get(puti) or Position(puti=puti, holder=holder, product=product, **about)
         positions.move(position, movement.serial_number, quantity if movement.receives else -quantity)
         office.positions[puti] = position
         yield puti
