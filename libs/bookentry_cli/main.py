@@ -32,13 +32,22 @@ _MODULES = {
 }
 
 
+def _summarised(command: click.Command) -> click.Command:
+    """Lists of commands then wrap each one's first sentence, which click would cut short."""
+    command.short_help = command.get_short_help_str(limit=500)
+    if isinstance(command, click.Group):
+        for each in command.commands.values():
+            _summarised(each)
+    return command
+
+
 class _Bookentry(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         module = _MODULES.get(cmd_name)
-        return module and getattr(import_module(f"bookentry_cli.commands.{module}"), cmd_name)
+        return module and _summarised(getattr(import_module(f"bookentry_cli.commands.{module}"), cmd_name))
 
     def invoke(self, ctx: click.Context) -> Any:
         from bookentry_cli.processes import ProgramFailed

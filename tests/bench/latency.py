@@ -15,9 +15,7 @@ _WARM_UP = 500
 
 
 def delays(per_second, seconds):
-    """From when each trade's second instruction was due, however late it went, until both sides have
-    heard.
-    """
+    """From when each trade's second instruction was due, however late it went, until both sides knew."""
     warm_up, prepared = list(trades(_WARM_UP, first_number=1)), list(trades(int(per_second * seconds)))
     places = {
         (bank.encode(), b"%d" % json.loads(message)["number"]): place

@@ -23,9 +23,7 @@ def gridlock(count):
 
 
 def with_queue(count):
-    """The seconds that the arrivals take with that many pending, and then those of the cycle that
-    settles them.
-    """
+    """The seconds of the arrivals with that many pending, and then of the cycle that settles those."""
     with tempfile.TemporaryDirectory() as data, live_system(Path(data)) as live:
         open_market(live)
         banks = Banks(live)

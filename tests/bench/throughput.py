@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from tests.bench.baseline import baseline_per_second
@@ -29,9 +30,13 @@ def trades_per_second(count, database_url=None):
 
 def measure(count=100_000):
     with EmbeddedPostgres() as postgres:
-        baseline = baseline_per_second(postgres.create_database(), 10_000)
+        # The baseline varies the most, so the best of three is taken, which is the least flattering.
+        yardstick = partial(baseline_per_second, postgres.create_database(), 5000)
+        before = yardstick()
         rate, microseconds = trades_per_second(count)
+        between = yardstick()
         on_postgres, _ = trades_per_second(count, postgres.create_database())
+        baseline = max(before, between, yardstick())
     ceiling = ceiling_per_second(count)
     return {
         "trades_per_second": round(rate),
