@@ -53,6 +53,11 @@ class Contract(Message):
     collateral: Collateral | None = None
 
     @property
+    def seniority(self) -> tuple[date, int, str]:
+        """Oldest first, by opening date and then by number."""
+        return self.value_date, len(self.id), self.id
+
+    @property
     def bucket(self) -> str:
         return collateral_bucket(self.id)
 

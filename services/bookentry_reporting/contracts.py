@@ -35,7 +35,7 @@ class Contracts:
 
     def views(self, participant: str | None) -> Iterator[ContractView]:
         """With no participant, each contract as its first party sees it."""
-        for contract in sorted(self.standing.values(), key=lambda c: (c.value_date, len(c.id), c.id)):
+        for contract in sorted(self.standing.values(), key=lambda c: c.seniority):
             if party := next((p for p in contract.parties if participant in (None, p.participant)), None):
                 yield self._view(contract, party)
 

@@ -1,7 +1,7 @@
 """Alerts the operator when the opening waits too long for a side service.
 
-A waiting settlement says nothing, so only the passing of real time can show it. This is the one notice
-that a replay does not reproduce.
+A waiting settlement says nothing, so only the passing of real time can show it. A replay therefore
+does not reproduce this alert.
 """
 
 from collections.abc import Callable

@@ -22,7 +22,7 @@ class Record:
     number: int | None
     code: str | None
     reference: str | None
-    #: The accepted instruction, as JSON.
+    #: The instruction, as JSON. Of one rejected at intake, at most its `tx_id`.
     terms: str | None
     original: int | None
     updated_at: datetime

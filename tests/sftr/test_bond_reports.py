@@ -424,6 +424,9 @@ def test_reuse_is_reported_in_full_on_the_days_on_which_its_declaration_changes(
     m.say(A, "report_sftr_error", participant=A, report=1)
     m.command("send_sftr_reports")
     assert m.actions(lei(A)) == "NEWT REUU CORR EROR"
+    declare(funding_source="REPO", amount="10")
+    close(m, "2026-03-16")
+    assert m.actions(lei(A)) == "NEWT REUU CORR EROR NEWT"
 
 
 @pytest.mark.long
@@ -436,3 +439,32 @@ def test_what_was_sent_is_still_there_five_years_after_the_end(m):
         close(m, f"{year}-03-17")
     m.restart()
     assert m.outgoing() == files != {}
+
+
+@pytest.mark.rule("T-GEN-02", "T-MAP-01")
+def test_a_client_that_is_identified_late_answers_for_a_small_party_whatever_was_rejected_meanwhile(m):
+    m.command("set_sftr_party", participant=C, sector="C", small=True)
+    m.hold(A, 10**7, kind="10")
+    terms = {"isin": BOND, "nominal": 1000, "amount": 990, "end_amount": 991, "end_date": WEEK}
+    half = m.instruction(A, "70", side="V", counterparty=C, account=account(A, "10"), tx_id="R1", **terms)
+    m.send(A, half)
+    m.instruct(C, "70", side="A", counterparty=A, **terms)
+    assert m.send(A, half)[-1]["status"] == "rejected"
+    m.say(A, "identify_sftr_client", participant=A, number=half["number"], lei=lei("FUND"), sector="INUN")
+    close(m)
+    assert [record.reporter for record in m.sent()] == [lei("FUND"), lei(C)]
+
+
+@pytest.mark.rule("T-MAP-04")
+def test_the_haircut_stays_as_concluded_until_a_correction(m):
+    repo(m)
+    m.advance("2026-03-11 08:00")
+    m.command("set_sftr_price", isin=BOND, day=DAY, price="100")
+    close(m, "2026-03-11")
+    m.say(A, "correct_sftr_report", participant=A, report=m.reports(member=A)[0].id)
+    m.command("send_sftr_reports")
+    assert [(r.action, r["HrcutOrMrgn"]) for r in m.sent(lei(A))] == [
+        ("NEWT", "2.222222"),
+        ("COLU", "2.222222"),
+        ("CORR", "1.000000"),
+    ]

@@ -338,3 +338,48 @@ def test_a_member_that_delegates_later_gets_its_open_positions_reported_and_a_co
     assert [(r["LvlTp"], r["Uncollsd"], r["NotAvlbl"]) for r in m.sent() if r.action == "CORR"] == [
         ("TCTN", "NORE", None)
     ]
+
+
+@pytest.mark.rule("T-CCP-02", "T-FILE-01")
+def test_the_position_of_a_client_that_has_been_deleted_is_still_ended_under_its_lei(m):
+    order(m, "OPEN", "FROM_CCP", 1000)
+    next_day(m, "03-12")
+    order(m, "RETURN", "TO_CCP", 1000, 4712)
+    next_day(m, "03-13")
+    upload(m, "clients", "0000000101;D;AB-1;1;;;;;;;;;;;")
+    next_day(m, "03-17")
+    m.say(CCP, "end_sftr_positions", sender=CCP, member=P, account="AB-1")
+    close(m, "03-17")
+    ends = [record for record in m.sent(message="auth052") if record.action == "ETRM"]
+    assert [(r.reporter, r["Lgl/LEI"]) for r in ends] == [(lei(P), FUND), (FUND, lei(P))]
+
+
+@pytest.mark.rule("T-CCP-05")
+def test_an_action_of_a_saturday_leaves_mondays_trades_as_they_are(m):
+    order(m, "OPEN", "FROM_CCP", 10)
+    m.say(CCP, "record_sftr_action", sender=CCP, isin=X, record_date="2026-03-14", new=2)
+    next_day(m, "03-16")
+    order(m, "OPEN", "FROM_CCP", 100, 4712)
+    close(m, "03-16")
+    assert [r["Qty"] for r in of_day(m, "03-16", FUND) if r.action == "MODI"] == ["120"]
+
+
+@pytest.mark.rule("T-UTI-04", "T-CCP-05")
+def test_an_action_that_would_repeat_a_uti_is_an_exception(m):
+    order(m, "OPEN", "TO_CCP", 100, 88)
+    next_day(m, "03-12")
+    order(m, "OPEN", "TO_CCP", 30, 88, account=2)
+    m.say(CCP, "record_sftr_action", sender=CCP, isin=X, record_date="2026-03-13", new=2)
+    close(m, "03-13")
+    assert ["would repeat the UTI" in report.reason for report in m.reports(state="held")] == [True] * 2
+    assert [r["Qty"] for r in of_day(m, "03-13", CCP_LEI)] == ["100", "260"]
+
+
+@pytest.mark.rule("T-CCP-07", "T-GEN-01")
+def test_a_lending_portfolios_late_figures_are_reported_once(m):
+    order(m, "OPEN", "TO_CCP", 100, 88)
+    close(m, "03-16")
+    for _ in range(2):
+        margin(m, "03-12", account="0000000001", settlement="3")
+        m.command("send_sftr_reports")
+    assert summary(m.sent(message="auth070"), "EvtDt") == [("NEWT", n, "2026-03-12") for n in ("P", "FUND")]

@@ -22,7 +22,6 @@ SignedFigure = Annotated[
     Exact(r"-?[0-9]{1,13}(\.[0-9]{1,5})?", 'a string of up to 13 digits and 5 decimals, like "-10.5"', 5),
 ]
 Product = Literal["SL", "SB", "RA"]
-Nature = Literal["F", "N"]
 FINANCIAL_SECTORS = ("CDTI", "INVF", "INUN", "AIFD", "ORPI", "CCPS", "REIN", "CSDS", "UCIT")
 Sector = Annotated[
     str,

@@ -72,7 +72,7 @@ def _standing(sources: Sources, participant: str | None) -> list[Contract]:
         for contract in sources.contracts.values()
         if any(sources.belongs(party.participant, participant) for party in contract.parties)
     )
-    return sorted(own, key=lambda c: (c.end_date or date.max, c.value_date, len(c.id), c.id))
+    return sorted(own, key=lambda c: (c.end_date or date.max, c.seniority))
 
 
 def contracts(sources: Sources, filters: Filters) -> Table:

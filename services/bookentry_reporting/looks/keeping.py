@@ -1,4 +1,4 @@
-"""What reporting stores only so that it can be looked at.
+"""What reporting stores for the console to look at, and the latest business time that it has heard.
 
 A trade that settles at once adds nothing here. The rest is written when a transaction has to wait, or
 once a day.

@@ -17,9 +17,10 @@ from bookentry_contracts.values import EURO, ZERO
 from bookentry_formats.sftr.fields import Action
 from bookentry_reporting.sftr import identifiers
 from bookentry_reporting.sftr.composing.bonds import entity
-from bookentry_reporting.sftr.facts import BondFacts, Side, Trade, Valuation
+from bookentry_reporting.sftr.facts import BondFacts, Side, Trade, Valuation, trade_key
 from bookentry_reporting.sftr.office import Office
 from bookentry_reporting.sftr.reports import Thread
+from bookentry_reporting.tallies import cash_value
 
 _REPOS = frozenset({TransactionCode.REPO, TransactionCode.BUY_SELL_BACK})
 _SFTS = _REPOS | {TransactionCode.LOAN, TransactionCode.LOAN_AGAINST_PLEDGE}
@@ -31,11 +32,6 @@ _CLOSING = frozenset(
         TransactionCode.LOAN_RECALL,
     }
 )
-
-
-def _key(transaction: str) -> str:
-    day, _, number = transaction.partition("-")
-    return f"{day}-{number:0>9}"
 
 
 def _threads(office: Office, trade: Trade) -> Iterator[tuple[Thread, bool]]:
@@ -89,8 +85,7 @@ def booked(office: Office, event: ContractBooked) -> None:
 
     traded = min(event.at.date(), date.fromisoformat(stated("trade_date") or str(event.at.date())))
     executed = datetime.fromisoformat(stated("executed_at") or str(event.at))
-    paid = sum((m.quantity for m in transaction.movements if m.asset == EURO), ZERO)
-    cash = (paid, payment.amount or ZERO) if is_repo else None
+    cash = (cash_value(transaction), payment.amount or ZERO) if is_repo else None
     pledged = {m.asset: m.quantity for m in transaction.movements if m.target_bucket}
     collateral = {back.asset: back.quantity} if is_repo else pledged
     uti, generator = _uti(office, event.at.date(), *(each.get("uti") for each in said))
@@ -118,7 +113,7 @@ def booked(office: Office, event: ContractBooked) -> None:
         lent_told=Valuation(day=traded, quantities={} if is_repo else {back.asset: back.quantity}),
     )
     _report(office, trade, "NEWT", traded)
-    office.trades.put(_key(trade.id), trade)
+    office.trades.put(trade_key(trade.id), trade)
     for side, record in zip((taker, giver), records, strict=True):
         number = record.number if record else None
         office.tell(
@@ -146,7 +141,7 @@ def unsettled(office: Office, event: Unsettled) -> None:
     """An opening leg that is cancelled, or lapses."""
     if not (event.transaction.code in _SFTS and event.status.final):
         return
-    if trade := office.trades.get(_key(event.transaction.id)):
+    if trade := office.trades.get(trade_key(event.transaction.id)):
         if any(office.supplied.get(f"error {side.instruction}") for side in (trade.taker, trade.giver)):
             for thread, _ in _threads(office, trade):
                 office.reports.retract(thread, event.at.date())
@@ -156,12 +151,12 @@ def unsettled(office: Office, event: Unsettled) -> None:
 def _end(office: Office, trade: Trade, day: date, *, early: bool) -> None:
     if early:
         _report(office, trade, "ETRM", day)
-    office.trades.remove(_key(trade.id))
+    office.trades.remove(trade_key(trade.id))
 
 
 def settled(office: Office, event: Settled) -> None:
     transaction, day = event.transaction, event.at.date()
-    if not (transaction.contract and (trade := office.trades.get(_key(transaction.contract)))):
+    if not (transaction.contract and (trade := office.trades.get(trade_key(transaction.contract)))):
         return
     if transaction.code in _CLOSING:
         _end(office, trade, day, early=trade.end_date is None or day < trade.end_date)
@@ -171,13 +166,13 @@ def settled(office: Office, event: Settled) -> None:
             (m.quantity if m.giver == trade.taker.participant else -m.quantity for m in payments), ZERO
         )
         trade.margin_cash = paid
-        office.trades.put(_key(trade.id), trade)
+        office.trades.put(trade_key(trade.id), trade)
 
 
 def changed(office: Office, event: ContractChanged) -> None:
     """Follows the `Settled` of a margin. A contract that its closing leg has closed is gone by now."""
     contract, day = event.contract, event.at.date()
-    if contract.code not in _SFTS or not (trade := office.trades.get(_key(contract.id))):
+    if contract.code not in _SFTS or not (trade := office.trades.get(trade_key(contract.id))):
         return None
     if contract.state is ContractState.CLOSED:
         return _end(office, trade, day, early=True)
@@ -189,28 +184,54 @@ def changed(office: Office, event: ContractChanged) -> None:
         trade.cash, trade.collateral, trade.margin_cash = cash, collateral, None
         for action in filter(actions.__getitem__, actions):
             _report(office, trade, action, day)
-        office.trades.put(_key(trade.id), trade)
+        office.trades.put(trade_key(trade.id), trade)
     return None
+
+
+def report_small_party(office: Office, transaction: str) -> None:
+    """Who answers for it (T-GEN-02) may have become known only now that a client is identified."""
+    if trade := office.trades.get(trade_key(transaction)):
+        for thread, takes in _threads(office, trade):
+            if not (office.delegates_off_exchange(thread.party) or office.reports.has_any(thread)):
+                office.reports.file(thread, "NEWT", trade.trade_date, BondFacts(trade=trade, takes=takes))
+
+
+def reprice(office: Office, transaction: str) -> None:
+    """A correction states the trade date's prices as they are now, and so must what follows it."""
+    if trade := office.trades.get(trade_key(transaction)):
+        trade.first_prices = {}
+        _fix_first_prices(office, trade)
+        office.trades.put(trade_key(trade.id), trade)
+
+
+def _fix_first_prices(office: Office, trade: Trade) -> None:
+    securities = {trade.isin: trade.nominal} | trade.first_collateral
+    trade.first_prices = _prices(office, securities, trade.trade_date) | trade.first_prices
 
 
 def close_day(office: Office, day: date) -> None:
     for trade in office.trades.starting_with():
-        if trade.value_date > day or not any(_threads(office, trade)):
-            continue
-        before = repr(trade)
-        if trade.code is TransactionCode.LOAN_AGAINST_PLEDGE:
-            trade.collateral = office.balances.in_bucket(collateral_bucket(trade.id))
-        if trade.end_date and trade.end_date <= day:
-            trade.end_date = office.directory.calendar.next_business_day(day)
-            _report(office, trade, "MODI", day)
-        if _differs(office, trade.collateral_told, trade.collateral, day):
-            _report(office, trade, "COLU", day)
-        if _differs(office, trade.lent_told, trade.lent_told.quantities, day):
-            _report(office, trade, "VALU", day)
-        for told in (trade.collateral_told, trade.lent_told):
-            told.prices = _prices(office, told.quantities, told.day) | told.prices
-        if repr(trade) != before:
-            office.trades.put(_key(trade.id), trade)
+        if any(_threads(office, trade)):
+            before = repr(trade)
+            _fix_first_prices(office, trade)
+            if trade.value_date <= day:
+                _update(office, trade, day)
+            if repr(trade) != before:
+                office.trades.put(trade_key(trade.id), trade)
+
+
+def _update(office: Office, trade: Trade, day: date) -> None:
+    if trade.code is TransactionCode.LOAN_AGAINST_PLEDGE:
+        trade.collateral = office.balances.in_bucket(collateral_bucket(trade.id))
+    if trade.end_date and trade.end_date <= day:
+        trade.end_date = office.directory.calendar.next_business_day(day)
+        _report(office, trade, "MODI", day)
+    if _differs(office, trade.collateral_told, trade.collateral, day):
+        _report(office, trade, "COLU", day)
+    if _differs(office, trade.lent_told, trade.lent_told.quantities, day):
+        _report(office, trade, "VALU", day)
+    for told in (trade.collateral_told, trade.lent_told):
+        told.prices = _prices(office, told.quantities, told.day) | told.prices
 
 
 def _prices(office: Office, quantities: dict[str, Decimal], day: date) -> dict[str, Decimal]:
@@ -236,5 +257,5 @@ def back_load(office: Office, participant: str) -> int:
                 count += 1
                 for told in (trade.collateral_told, trade.lent_told):
                     told.day, told.prices = trade.trade_date, {}
-                office.trades.put(_key(trade.id), trade)
+                office.trades.put(trade_key(trade.id), trade)
     return count

@@ -6,13 +6,14 @@ An action works on each account's position, rounding down. The member's position
 from dataclasses import replace
 from datetime import date, datetime, time
 
-from bookentry_contracts.identifiers import isin_fault
 from bookentry_contracts.refusals import refuse
 from bookentry_contracts.sftr.commands import EndSftrPositions, RecordSftrAction
 from bookentry_reporting.sftr import positions
-from bookentry_reporting.sftr.facts import Holder
+from bookentry_reporting.sftr.facts import Holder, NoFacts
 from bookentry_reporting.sftr.identifiers import position_uti, side_letter, trade_uti
-from bookentry_reporting.sftr.office import Office, Outcome, Position
+from bookentry_reporting.sftr.office import Office, Outcome
+from bookentry_reporting.sftr.reports import Thread
+from bookentry_reporting.sftr.state import Position
 
 _MOST_WAITING = 1000
 
@@ -21,8 +22,8 @@ def record(office: Office, action: RecordSftrAction, today: date) -> Outcome:
     waiting = office.clearing.actions
     if action.record_date < today or action.record_date <= office.counters.closed.get("equities", date.min):
         return refuse("T-CCP-05", "record_date", action.record_date, "has closed")
-    if action.new_isin and (action.new_isin == action.isin or isin_fault(action.new_isin)):
-        return refuse("T-GEN-06", "new_isin", action.new_isin, "is not another valid ISIN")
+    if action.new_isin == action.isin:
+        return refuse("T-GEN-06", "new_isin", action.new_isin, "is not another ISIN")
     if action.new_isin and any(p.ended and p.isin == action.new_isin for p in office.positions.values()):
         return refuse("T-CCP-02", "new_isin", action.new_isin, "has positions that have ended")
     others = [
@@ -108,5 +109,15 @@ def _apply(office: Office, action: RecordSftrAction, position: Position) -> list
                 times = {"executed_at": midnight, "completed_at": midnight, "by_corporate_action": True}
                 days = {"start_date": action.record_date, "priced_on": action.record_date}
                 facts = {"isin": isin, "quantity": abs(change), "lends": held < 0, **times, **days}
-                positions.report_component(office, uti, action.record_date, holder, **facts)
+                if office.utis.get(uti):
+                    _hold_repeat(office, action, uti, holder, position)
+                else:
+                    positions.report_component(office, uti, action.record_date, holder, **facts)
     return changed
+
+
+def _hold_repeat(office: Office, action: RecordSftrAction, uti: str, holder: Holder, cause: Position) -> None:
+    """T-UTI-04. Serial numbers are unique only within a day, so two loans can come to one UTI."""
+    reason = f"the corporate action on {cause.puti} would repeat the UTI {uti}; pass its report through"
+    thread = Thread("equities", holder.clearing_house, "R1", f"{uti} {cause.holder.portfolio}", "auth.052")
+    office.reports.add(thread, "POSC", action.record_date, NoFacts(), reason=reason)

@@ -14,8 +14,9 @@ from bookentry_contracts.sftr.commands import (
     ReportSftrError,
 )
 from bookentry_formats.sftr.fields import FORMATS, Record
+from bookentry_reporting.sftr import bonds
 from bookentry_reporting.sftr.composing import compose
-from bookentry_reporting.sftr.facts import NoFacts
+from bookentry_reporting.sftr.facts import BondFacts, NoFacts
 from bookentry_reporting.sftr.office import Office, Outcome
 from bookentry_reporting.sftr.reports import OPENING_ACTIONS, Report, may_follow
 
@@ -76,9 +77,9 @@ def correct(office: Office, command: CorrectSftrReport, report: Report, now: dat
     fields = json.loads(report.overrides or "{}") | ({command.field: command.value} if command.field else {})
     overrides = json.dumps(fields) if fields else None
     if has_gone:
-        report = office.reports.add(
-            report.thread, "CORR", report.event_date, report.read_facts(), overrides=overrides
-        )
+        if isinstance(facts := report.read_facts(), BondFacts):
+            bonds.reprice(office, facts.trade.id)
+        report = office.reports.add(report.thread, "CORR", report.event_date, facts, overrides=overrides)
         report = report._replace(due_on=office.directory.calendar.next_business_day(now.date()))
     office.reports.save([report._replace(state="due", reason=None, overrides=overrides)])
     return f"report {report.id} goes with the next files, as {report.action}"
@@ -104,4 +105,4 @@ def retract(office: Office, _: ReportSftrError, report: Report, now: datetime) -
     if office.reports.last_action(report.thread) == "EROR":
         return refuse("T-ACT-01", "report", report.id, "has been retracted already")
     error = office.reports.retract(report.thread, now.date())
-    return f"report {error.id} goes at the close, as EROR" if error else "no report had gone, and none will"
+    return f"report {error.id} goes at the close, as EROR" if error else "none had gone; all are dropped"

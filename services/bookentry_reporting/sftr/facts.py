@@ -50,6 +50,8 @@ class Trade:
     nominal: Decimal
     first_cash: tuple[Decimal, Decimal] | None = None
     first_collateral: dict[str, Decimal]
+    #: The trade date's prices, as the first close that had them found them.
+    first_prices: dict[str, Decimal] = field(default_factory=dict)
     days: int | None = None
     interest: Decimal | None = None
     interest_rate: Decimal | None = None
@@ -61,6 +63,12 @@ class Trade:
     margin_cash: Decimal | None = None
     collateral_told: Valuation
     lent_told: Valuation
+
+
+def trade_key(transaction: str) -> str:
+    """It sorts as the transactions' numbers do."""
+    day, _, number = transaction.partition("-")
+    return f"{day}-{number:0>9}"
 
 
 @dataclass(kw_only=True)

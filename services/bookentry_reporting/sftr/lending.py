@@ -9,11 +9,13 @@ from bookentry_contracts.equities.records import LoanDetails
 from bookentry_contracts.refusals import refuse
 from bookentry_contracts.sftr.commands import DescribeSftrLoan
 from bookentry_contracts.sftr.events import LoanSettled
+from bookentry_reference.calendars import ONE_DAY
 from bookentry_reporting.sftr import corporate_actions, positions
 from bookentry_reporting.sftr.facts import Holder, NoFacts
 from bookentry_reporting.sftr.identifiers import side_letter, trade_uti
-from bookentry_reporting.sftr.office import Loan, Office, Outcome, Position
+from bookentry_reporting.sftr.office import Office, Outcome
 from bookentry_reporting.sftr.reports import Thread
+from bookentry_reporting.sftr.state import Loan, Position
 
 _LEGS: tuple[Literal["C", "M"], ...] = ("C", "M")
 
@@ -174,7 +176,9 @@ def _report_trades(office: Office) -> set[str]:
 
 
 def close_day(office: Office, day: date) -> None:
-    changed: dict[str, date | None] = dict.fromkeys(_report_trades(office))
+    # An action whose record date was no business day comes before today's trades.
+    changed: dict[str, date | None] = {**corporate_actions.apply_due(office, day - ONE_DAY)}
+    changed |= dict.fromkeys(_report_trades(office))
     changed |= corporate_actions.apply_due(office, day)
     ending = corporate_actions.ending(office)
     living = [position for _, position in sorted(office.positions.items()) if not position.ended]

@@ -8,7 +8,9 @@ from bookentry_contracts.sftr.commands import SetSftrMargin
 from bookentry_reporting.sftr import positions
 from bookentry_reporting.sftr.composing.cleared import figures, portfolio_code
 from bookentry_reporting.sftr.facts import Holder, MarginFacts
-from bookentry_reporting.sftr.office import Office, Outcome, Portfolio
+from bookentry_reporting.sftr.office import Office, Outcome
+from bookentry_reporting.sftr.reports import TABLE
+from bookentry_reporting.sftr.state import Portfolio
 
 _DEADLINE = time(10)
 
@@ -23,7 +25,17 @@ def take_figures(office: Office, command: SetSftrMargin, today: date) -> Outcome
         return refuse("T-CCP-07", "day", command.day, "is in the future")
     name = f"account/{command.account}" if command.account else f"clearing/{command.clearing_account}"
     office.margins.put(f"{command.day}/{command.member}/{name}", command)
+    if command.day <= office.counters.closed.get("equities", date.min):
+        _file_late(office, command)
     return f"the figures of {command.account or command.clearing_account} for {command.day} are taken"
+
+
+def _file_late(office: Office, command: SetSftrMargin) -> None:
+    """A lending portfolio's day without figures was skipped, where any other's is held."""
+    if command.day not in office.clearing.margin_days:
+        for each in office.clearing.portfolios:
+            if each.lending_only and each.holder.portfolio == f"{command.member}/{command.account or ''}":
+                _file(office, each, command.day)
 
 
 def close_day(office: Office, day: date) -> None:
@@ -58,6 +70,8 @@ def _file(office: Office, portfolio: Portfolio, day: date) -> None:
     if portfolio.lending_only and not (sum(payments) or portfolio.emptied):
         return
     for role, thread in positions.threads(office, holder, day, portfolio_code(office, holder), "auth.070"):
+        if portfolio.lending_only and office.reports.has_any(thread, TABLE.c.event_date == day):
+            continue
         facts = MarginFacts(
             role=role, holder=holder, lending_only=portfolio.lending_only, emptied=portfolio.emptied
         )

@@ -4,8 +4,10 @@ from collections.abc import MutableMapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 from bookentry_formats.sftr.member_files import Client
+from bookentry_reporting.sftr.facts import Holder
 from bookentry_reporting.sftr.stored import Stored
 
 
@@ -65,6 +67,21 @@ class Members:
     def client(self, member: str, account: str, day: date = date.max) -> Client | None:
         """By a position account or a securities account."""
         rows = (self.row(key, day) for key in sorted(self._naming.get((member, account), ())))
+        return next(filter(None, rows), None)
+
+    def former_client(self, member: str, account: str) -> Client | None:
+        """The last that had the account, deleted or not. Its reports must still be ended."""
+        keys = sorted(self._naming.get((member, account), ()))
+        known = [version for key in keys for version in self._clients[key] if version.client]
+        return max(known, key=lambda version: version.since).client if known else None
+
+    def client_of(self, holder: Holder, *days: date, or_former: bool = False) -> Client | None:
+        """As on the first of these days that has one."""
+        names = [name for name in (holder.account, holder.securities_account) if name]
+        rows = chain(
+            (self.client(holder.member, name, day) for day in days for name in names),
+            (self.former_client(holder.member, name) for name in names if or_former),
+        )
         return next(filter(None, rows), None)
 
     def client_keys(self, member: str) -> list[str]:

@@ -7,19 +7,19 @@ from typing import Any
 from bookentry_formats.sftr.fields import Action, MessageName
 from bookentry_reporting.sftr.facts import Holder, LendingFacts, Role
 from bookentry_reporting.sftr.identifiers import position_uti
-from bookentry_reporting.sftr.office import Office, Position
+from bookentry_reporting.sftr.office import Office
 from bookentry_reporting.sftr.reports import Thread
+from bookentry_reporting.sftr.state import Position
 
 
-def _roles(office: Office, holder: Holder, day: date) -> Iterator[Role]:
+def _roles(office: Office, holder: Holder, day: date, ending: bool) -> Iterator[Role]:
     delegation = office.delegation(holder.member)
     if holder.account is None:
         yield "R1"
         if delegation.exchange_own:
             yield "R2"
         return
-    names = [name for name in (holder.account, holder.securities_account) if name]
-    client = next(filter(None, (office.members.client(holder.member, name, day) for name in names)), None)
+    client = office.members.client_of(holder, day, or_former=ending)
     member, stated = office.directory.party(holder.member), office.accounts.get(holder.portfolio)
     own_account = client and client.lei and member and client.lei == member.lei
     if delegation.exchange_own and not own_account and (stated is None or stated.holder_is_counterparty):
@@ -29,9 +29,9 @@ def _roles(office: Office, holder: Holder, day: date) -> Iterator[Role]:
 
 
 def threads(
-    office: Office, holder: Holder, day: date, subject: str, message: MessageName
+    office: Office, holder: Holder, day: date, subject: str, message: MessageName, *, ending: bool = False
 ) -> Iterator[tuple[Role, Thread]]:
-    for role in _roles(office, holder, day):
+    for role in _roles(office, holder, day, ending):
         member = holder.clearing_house if role == "R1" else holder.member
         yield role, Thread("equities", member, f"{role} {holder.member}", subject, message)
 
@@ -65,9 +65,11 @@ def move(position: Position, serial_number: int, change: int) -> None:
 def report_position(
     office: Office, position: Position, action: Action, day: date, record_date: date | None = None
 ) -> None:
-    """A party's first report of it is a NEWT, whatever `action` is: it may have delegated only now."""
+    """A party's first report of it is a NEWT, unless it is an ETRM: it may have delegated only now."""
     midnight = datetime.combine(record_date, datetime.min.time()) if record_date else None
-    for role, thread in threads(office, position.holder, day, position.puti, "auth.052"):
+    for role, thread in threads(
+        office, position.holder, day, position.puti, "auth.052", ending=action == "ETRM"
+    ):
         facts = LendingFacts(
             role=role,
             holder=position.holder,

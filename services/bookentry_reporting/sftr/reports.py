@@ -105,11 +105,15 @@ class Reports:
 
     def file(self, thread: Thread, action: Action, event_date: date, facts: Facts) -> Report | None:
         """None if the action cannot come at this point of the thread."""
-        return (
-            self.add(thread, action, event_date, facts)
-            if may_follow(self.last_action(thread), action)
-            else None
-        )
+        last = self.last_action(thread)
+        if last == "EROR" and action == "NEWT" and thread.message != "auth.052":
+            last = None  # a portfolio, unlike a trade, has no other name under which to start again
+        return self.add(thread, action, event_date, facts) if may_follow(last, action) else None
+
+    def has_any(self, thread: Thread, *conditions: ColumnElement[bool]) -> bool:
+        """Whatever has become of them."""
+        own = self.where(TABLE.c.subject == thread.subject, TABLE.c.party == thread.party, *conditions)
+        return next(own, None) is not None
 
     def add(self, thread: Thread, action: Action, event_date: date, facts: Facts, **more: Any) -> Report:
         self._counters.last_report += 1

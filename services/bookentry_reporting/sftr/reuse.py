@@ -2,12 +2,13 @@
 
 from datetime import date
 
-from bookentry_contracts.identifiers import isin_fault
 from bookentry_contracts.refusals import refuse
 from bookentry_contracts.sftr.commands import DeclareSftrReuse
+from bookentry_formats.sftr.reading import REUSE
 from bookentry_reporting.sftr.facts import ReuseFacts
-from bookentry_reporting.sftr.office import Declarations, Office, Outcome
+from bookentry_reporting.sftr.office import Office, Outcome
 from bookentry_reporting.sftr.reports import Thread
+from bookentry_reporting.sftr.state import Declarations
 
 _MOST_LINES = 1000
 _OF_A_LINE = {"participant", "isin", "reinvestment", "funding_source", "amount", "estimated", "rate"}
@@ -17,8 +18,6 @@ def declare(office: Office, command: DeclareSftrReuse) -> Outcome:
     member = command.participant
     if not (office.delegates_off_exchange(member) or office.delegation(member).exchange_own):
         return refuse("T-DEL-01", "participant", member, "has not delegated its reporting")
-    if command.isin and (fault := isin_fault(command.isin)):
-        return refuse("T-GEN-06", "isin", command.isin, f"is not an ISIN: {fault}")
     own = office.reuse.get(member, Declarations())
     name = command.isin or (
         f"cash {command.reinvestment}" if command.reinvestment else f"funding {command.funding_source}"
@@ -35,7 +34,7 @@ def declare(office: Office, command: DeclareSftrReuse) -> Outcome:
 def close_day(office: Office, day: date) -> None:
     for member, own in sorted(office.reuse.items()):
         if own.changed:
-            thread = Thread("bonds", member, member, "reuse", "auth.071")
+            thread = Thread("bonds", member, member, REUSE, "auth.071")
             facts = ReuseFacts(
                 participant=member, lines=[own.lines[name] for name in sorted(own.lines)], rate=own.rate
             )

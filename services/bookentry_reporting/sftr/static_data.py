@@ -4,6 +4,7 @@ from datetime import date
 
 from stdnum import lei
 
+from bookentry_contracts.codes import Status
 from bookentry_contracts.events import SecurityChanged
 from bookentry_contracts.identifiers import isin_fault
 from bookentry_contracts.queries import PAGE, StatusQuery
@@ -11,6 +12,7 @@ from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.sftr import commands
 from bookentry_contracts.sftr.reference import Delegation, Profile, SecurityDetails
 from bookentry_formats.sftr.fields import FORMATS
+from bookentry_reporting.sftr import bonds
 from bookentry_reporting.sftr.office import Office, Outcome, pair_key
 
 _MOST_ACCOUNTS = 100_000
@@ -81,17 +83,17 @@ def supply(
     office: Office, command: commands.IdentifySftrClient | commands.SupplySftrFee, today: date
 ) -> Outcome:
     """It may come before the match, so it is kept under the instruction if that is how it is named."""
-    if command.number is None:
-        name = f"{command.participant} {command.transaction}"
-    else:
+    name, transaction = f"{command.participant} {command.transaction}", command.transaction
+    if command.number is not None:
         query = StatusQuery(number=command.number, year=command.year or today.year)
-        accepted = [
-            each for each in office.instructions.search(command.participant, query, PAGE) if each.terms
-        ]
-        if not accepted:
+        found = office.instructions.search(command.participant, query, PAGE)
+        own = [r for r in found if r.sender == command.participant and r.status is not Status.REJECTED]
+        if not own:
             return refuse(
                 "T-MAP-01", "number", command.number, f"is not an instruction of {command.participant}"
             )
-        name = str(accepted[0].id)
+        name, transaction = str(own[0].id), own[0].transaction
     office.supplied.put(f"{command.command} {name}", command)
+    if transaction:
+        bonds.report_small_party(office, transaction)
     return "it is recorded; a report that has gone without it needs correct_sftr_report"

@@ -15,10 +15,11 @@ from bookentry_reporting.sftr.dispatch import Dispatch
 from bookentry_reporting.sftr.facts import Trade
 from bookentry_reporting.sftr.files import Files
 from bookentry_reporting.sftr.members import Declared, Listing, Members, Version
-from bookentry_reporting.sftr.office import Clearing, Declarations, Loan, Office, Position, Supplied
+from bookentry_reporting.sftr.office import Office, Supplied
 from bookentry_reporting.sftr.parts import Parts, Upload
 from bookentry_reporting.sftr.prices import Prices
 from bookentry_reporting.sftr.reports import Counters, Reports
+from bookentry_reporting.sftr.state import Clearing, Declarations, Loan, Position
 from bookentry_reporting.sftr.stored import Stored
 from bookentry_runtime.kept import documents, single
 from bookentry_runtime.store import Store

@@ -19,7 +19,7 @@ from bookentry_reporting.sftr.composing.sheet import (
     plain,
     utc,
 )
-from bookentry_reporting.sftr.facts import BondFacts, Side, Trade
+from bookentry_reporting.sftr.facts import BondFacts, Side, Trade, trade_key
 from bookentry_reporting.sftr.office import Office, Supplied, pair_key
 
 _LENT_NUMBERS = ("2.40", "2.41", "2.42", "2.46", "2.48", "2.57", "2.51", "2.52", "2.53", "2.54", "2.55")
@@ -74,6 +74,13 @@ def fill(sheet: Sheet, facts: BondFacts) -> Exempt | None:
     return None
 
 
+def _first_price(sheet: Sheet, trade: Trade, isin: str) -> Decimal | Lacking:
+    """T-MAP-04 fixes it at conclusion. The trade may have got it after this report was filed."""
+    standing = sheet.office.trades.get(trade_key(trade.id))
+    fixed = (standing or trade).first_prices if standing or sheet.report.action != "CORR" else {}
+    return fixed.get(isin) or sheet.price(isin, trade.trade_date)
+
+
 def _term(trade: Trade) -> Values:
     return {"2.19": False, "2.21": trade.end_date is None, "2.22": "NOAP"}
 
@@ -109,7 +116,7 @@ def _worth(nominal: Decimal, price: Decimal | Lacking) -> Decimal | Lacking:
 
 def _loan(sheet: Sheet, trade: Trade) -> Decimal | Lacking:
     """Returns the loan's value."""
-    price = sheet.price(trade.isin, trade.trade_date)
+    price = _first_price(sheet, trade, trade.isin)
     value, lent = (
         _worth(trade.nominal, price),
         _security(sheet, trade.isin, trade.nominal, sheet.report.event_date),
@@ -152,7 +159,7 @@ def _security(sheet: Sheet, isin: str, nominal: Decimal, day: date) -> tuple[Val
 
 def _collateral(sheet: Sheet, trade: Trade, secured: Decimal | Lacking) -> None:
     ((first, nominal),), day = trade.first_collateral.items(), sheet.report.event_date
-    price = sheet.price(first, trade.trade_date)
+    price = _first_price(sheet, trade, first)
     haircut = derived(lambda cover, n, p: (1 - cover / (n * p / 100)) * 100, 6, secured, nominal, price)
     for asset, quantity in trade.collateral.items():
         group: Values = {"2.75": "CASH", "2.76": quantity, "2.77": EURO}  # what a redemption has left

@@ -10,16 +10,17 @@ from bookentry_reporting.sftr.composing.parties import Entity
 from bookentry_reporting.sftr.composing.sheet import Exempt, Lacking, Sheet, Value, derived, plain, utc
 from bookentry_reporting.sftr.facts import Holder, LendingFacts, MarginFacts, Role
 from bookentry_reporting.sftr.office import Office
+from bookentry_reporting.sftr.reports import Report
 
 _ZERO = Decimal(0)
 
 
-def _client(office: Office, holder: Holder, day: date) -> Entity:
+def _client(office: Office, holder: Holder, report: Report) -> Entity:
     """As the client file had it on the day. One that was declared too late is still better known than not."""
     account = holder.account or ""
-    names = [name for name in (account, holder.securities_account) if name]
-    rows = (office.members.client(holder.member, name, on) for on in (day, date.max) for name in names)
-    row, person = next(filter(None, rows), None), holder.securities_account or account
+    ending = report.action in ("ETRM", "EROR", "CORR")
+    row = office.members.client_of(holder, report.event_date, date.max, or_former=ending)
+    person = holder.securities_account or account
     if row is None or row.lei is None:
         return Entity(person, row.profile if row else parties.USUAL_PROFILE, person=True)
     stated = office.accounts.get(f"{holder.member}/{account}")
@@ -33,7 +34,7 @@ def _facing(sheet: Sheet, role: Role, holder: Holder) -> tuple[Entity, Entity]:
     if role in ("R1", "R2"):
         house = Entity(sheet.office.rules.ccp_lei, sector="CCPS")
         return (house, member) if role == "R1" else (member, house)
-    client = _client(sheet.office, holder, sheet.report.event_date)
+    client = _client(sheet.office, holder, sheet.report)
     return (member, client) if role == "R3" else (client, member)
 
 
