@@ -373,6 +373,8 @@ channels:
         $ref: '#/components/messages/SetForeignMarket'
       LoadShares:
         $ref: '#/components/messages/LoadShares'
+      AssignShares:
+        $ref: '#/components/messages/AssignShares'
       Freeze:
         $ref: '#/components/messages/Freeze'
       Unfreeze:
@@ -1153,6 +1155,9 @@ components:
     LoadShares:
       payload:
         $ref: '#/components/schemas/LoadShares'
+    AssignShares:
+      payload:
+        $ref: '#/components/schemas/AssignShares'
     Freeze:
       payload:
         $ref: '#/components/schemas/Freeze'
@@ -2206,6 +2211,53 @@ components:
       - account_number
       title: ApproveAuthorisation
       type: object
+    AssignShares:
+      additionalProperties: false
+      description: Move available shares from an account's special account to one of its operators.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: assign_shares
+          default: assign_shares
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - operator
+      - isin
+      - quantity
+      title: AssignShares
+      type: object
     AuctionNotice:
       description: 'To everyone: an auction''s announcement, and then its result.'
       properties:
@@ -3213,7 +3265,6 @@ components:
           type: string
         state:
           enum:
-          - reported
           - active
           - replaced
           - suspended
@@ -9949,8 +10000,8 @@ components:
           pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
           type: string
         ticker:
-          description: 1 to 15 characters without spaces
-          pattern: ^([^\x00-\x20\x7f-\x9f]{1,15})$
+          description: 1 to 15 Latin or Greek capitals, digits or ()-.,/:+&
+          pattern: "^([-0-9A-Z\u0391-\u03A1\u03A3-\u03A9().,/:+&]{1,15})$"
           type: string
         settlement_unit:
           default: 1

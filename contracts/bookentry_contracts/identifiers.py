@@ -91,3 +91,8 @@ def next_system_number(last: int | None) -> int:
     if last is None:
         return SYSTEM_NUMBERS.start
     return 1_000_000 if last + 1 == SYSTEM_NUMBERS.stop else last + 1
+
+
+def full_bic(bic: str) -> str:
+    """One of 8 characters names the head office."""
+    return bic.ljust(11, "X")

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
+from itertools import islice
 from typing import Any
 
 import msgspec
@@ -30,7 +30,7 @@ ALL_COMMANDS: Mapping[str, type[Command | EquitiesCommand | RegistryCommand | Sf
     **REGISTRY_COMMANDS,
     **SFTR_COMMANDS,
 }
-_MOST_SUGGESTED = 3
+_MOST_SUGGESTED = 12
 _FORMAT_RULE = "B-VAL-1"
 _ENUM_MEMBER = re.compile(r"<[\w.]+: ([^>]+)>")
 
@@ -117,8 +117,11 @@ def _deeper_than(levels: int, value: object) -> bool:
 
 
 def _unknown(field: str, value: object, known: Collection[str]) -> Refusal:
-    nearest = get_close_matches(str(value)[:100], known, n=_MOST_SUGGESTED, cutoff=0)
-    return refuse(_FORMAT_RULE, field, value, f"is unknown; the nearest are {', '.join(nearest)}")
+    """There are too many commands to list, and a fuzzy search would cost more than the message does."""
+    start = str(value)[:4]
+    offered = known if len(known) <= _MOST_SUGGESTED else [name for name in known if name.startswith(start)]
+    advice = f"; there are {', '.join(islice(offered, _MOST_SUGGESTED))}" if offered else ""
+    return refuse(_FORMAT_RULE, field, value, f"is unknown{advice}")
 
 
 def _model_for(fields: Mapping[str, Any]) -> type[Readable] | Refusal:

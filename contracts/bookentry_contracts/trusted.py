@@ -2,8 +2,8 @@
 
 Intake validates every instruction once. Validating it anew in each service, and each notice that is made
 from it, took a third of the time of a trade. These give the same objects and the same JSON as pydantic
-does, for the few kinds that every trade causes, and a test holds them to that. Nothing that an outsider
-wrote may be read here.
+does, for the few kinds that every trade causes, and a test holds them to that. Nothing may be read here
+that has not been validated.
 """
 
 from collections.abc import Callable

@@ -103,6 +103,10 @@ class Exact(Shaped):
         return core.no_info_plain_validator_function(exact, serialization=core.to_string_ser_schema())
 
 
+class Percentage(Exact):
+    """A rate or a price, which a table may write with three places and no doubt: 99.875."""
+
+
 @dataclass(frozen=True)
 class Whole:
     """A JSON integer within bounds."""
@@ -128,15 +132,17 @@ Amount = Annotated[
 ]
 Rate = Annotated[
     Decimal,
-    Exact(r"[0-9]{1,3}(\.[0-9]{1,4})?", 'a percentage of up to 3 digits and 4 decimals, like "3.25"', 4),
+    Percentage(r"[0-9]{1,3}(\.[0-9]{1,4})?", 'a percentage of up to 3 digits and 4 decimals, like "3.25"', 4),
 ]
 SignedRate = Annotated[
     Decimal,
-    Exact(r"-?[0-9]{1,3}(\.[0-9]{1,4})?", 'a percentage of up to 3 digits and 4 decimals, like "-0.5"', 4),
+    Percentage(
+        r"-?[0-9]{1,3}(\.[0-9]{1,4})?", 'a percentage of up to 3 digits and 4 decimals, like "-0.5"', 4
+    ),
 ]
 Price = Annotated[
     Decimal,
-    Exact(r"[0-9]{1,6}(\.[0-9]{1,6})?", 'a string of up to 6 digits and 6 decimals, like "99.875"', 6),
+    Percentage(r"[0-9]{1,6}(\.[0-9]{1,6})?", 'a string of up to 6 digits and 6 decimals, like "99.875"', 6),
 ]
 Day = Annotated[date, Temporal(_DAY, 'a date from 1900 to 2199, like "2026-03-10"', core.date_schema)]
 ClockTime = Annotated[time, Temporal(_TIME, 'a time of day like "14:00:00"', core.time_schema)]

@@ -7,11 +7,11 @@ from bookentry_contracts.equities.commands import administration as commands
 from bookentry_contracts.equities.events import Authorise, Deauthorise, EquityChanged, OperatorChanged
 from bookentry_contracts.equities.reference import Equity, ForeignMarket, Operator, SystemOperator
 from bookentry_contracts.equities.values import BalanceType
-from bookentry_contracts.identifiers import isin_fault
+from bookentry_contracts.identifiers import full_bic, isin_fault
 from bookentry_contracts.refusals import refuse
+from bookentry_contracts.registry.codes import Code as Reply
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.clearing.orders import Delivery, Leg, Loan
-from bookentry_equities.market import main_office
 
 
 def set_operator(book: Book, command: commands.SetOperator) -> Outcome:
@@ -57,7 +57,7 @@ def set_foreign_market(book: Book, command: commands.SetForeignMarket) -> Outcom
             date.fromisoformat(day)
         except ValueError:
             return refuse("E-PRV-01", "holidays", day, "is not a date")
-    book.market.abroad[main_office(command.place_of_settlement)] = command.extract(ForeignMarket)
+    book.market.abroad[full_bic(command.place_of_settlement)] = command.extract(ForeignMarket)
     return f"{command.place_of_settlement} is served through {command.provider}"
 
 
@@ -89,14 +89,14 @@ def authorise(book: Book, request: Authorise) -> None:
     book.market.authorisations[request.account] = authorised | {request.operator: request.trading_code}
 
 
-def deauthorise(book: Book, request: Deauthorise) -> str | None:
+def deauthorise(book: Book, request: Deauthorise) -> Reply | None:
     """R-REG-07. Returns the registry's error code, if it is refused."""
     own = request.account, request.operator
     held = {place.balance_type for place, _ in book.register.held(*own)}
     if BalanceType.AVAILABLE in held:
-        return "05800"
+        return Reply.HAS_AVAILABLE_BALANCE
     if held or any(each[:2] == own for each in _open_business(book)):
-        return "01325"
+        return Reply.HAS_OTHER_BALANCE
     authorised = book.market.authorisations.get(request.account, {})
     book.market.authorisations[request.account] = {
         k: v for k, v in authorised.items() if k != request.operator

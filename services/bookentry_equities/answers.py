@@ -57,14 +57,17 @@ def _holdings(book: Book, viewer: str | None, account: str | None) -> list[Holdi
 
 
 def _cash(book: Book, viewer: str | None) -> tuple[Any, ...]:
+    seen = [a for _, a in sorted(book.agent.accounts.items()) if viewer in (None, a.operator, a.bank)]
+    operators = {account.operator for account in seen}
     pending: Counter[tuple[str, str, str]] = Counter()
     for name, batch in book.batches.items():
-        legs = [] if batch.derivatives else book.orders.of_batch(name)
-        for code, own in limits_of(legs, batch.standings).items():
+        if not (standings := {code: own for code, own in batch.standings.items() if code in operators}):
+            continue
+        legs = [] if batch.derivatives else [g for g in book.orders.of_batch(name) if g.operator in operators]
+        for code, own in limits_of(legs, standings).items():
             net = own.all_sales - own.all_purchases + own.standing.collected - own.standing.paid
             pending[code, "D" if batch.derivatives else "S", batch.currency] += net
     return tuple(
         book.agent.view(a, pending[a.operator, a.account_type, a.currency] if a.state == "active" else 0)
-        for _, a in sorted(book.agent.accounts.items())
-        if viewer in (None, a.operator, a.bank)
+        for a in seen
     )

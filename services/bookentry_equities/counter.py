@@ -11,7 +11,7 @@ from bookentry_equities import administration, holdings, timetable
 from bookentry_equities.announcing import announce
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.cash import accounts, banks
-from bookentry_equities.clearing import analysis, files, lending
+from bookentry_equities.clearing import analysis, files, lending, parts
 from bookentry_equities.instructions import entry, providers
 
 _COMMANDS: dict[type, Callable[[Book, Any], Outcome]] = {
@@ -21,6 +21,7 @@ _COMMANDS: dict[type, Callable[[Book, Any], Outcome]] = {
     admin.SetForeignMarket: administration.set_foreign_market,
     admin.FlagMainShare: administration.flag_main_share,
     admin.LoadShares: holdings.load,
+    admin.AssignShares: holdings.assign,
     admin.Freeze: holdings.freeze,
     admin.Unfreeze: holdings.freeze,
     admin.AddCycle: timetable.add_cycle,
@@ -62,7 +63,7 @@ def obey(book: Book, ordered: events.Ordered) -> None:
     if isinstance(command, instructions.Instruct):
         outcome = entry.instruct(book, command, ordered.id)
     elif isinstance(command, clearing.ClearingFile):
-        outcome = files.take_part(book, command, ordered.origin)
+        outcome = parts.take_part(book, command, ordered.origin)
     else:
         outcome = _COMMANDS[type(command)](book, command)
     announce(book, command.command.replace("_", " "))

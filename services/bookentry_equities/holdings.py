@@ -1,9 +1,16 @@
 """Changes to holdings outside any trade: opening balances, freezes (E-ACC-07), and transfers (R-TRF-01)."""
 
-from bookentry_contracts.equities.commands.administration import Freeze, LoadShares, PositionCommand, Unfreeze
+from bookentry_contracts.equities.commands.administration import (
+    AssignShares,
+    Freeze,
+    LoadShares,
+    PositionCommand,
+    Unfreeze,
+)
 from bookentry_contracts.equities.events import Transfer
 from bookentry_contracts.equities.values import DEPOSITORY, BalanceType
 from bookentry_contracts.refusals import refuse
+from bookentry_contracts.registry.codes import Code as Reply
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.register import OUTSIDE, Code, Place, Step
 
@@ -46,6 +53,15 @@ def reclassify(book: Book, rule: str, code: Code, source: Place, target: Place, 
     return f"{quantity} {source.isin} are {label(target)}"
 
 
+def assign(book: Book, command: AssignShares) -> Outcome:
+    account, isin = command.account, command.isin
+    refusal = book.market.check_account("R-CON-05", "account", account, command.operator, isin)
+    special = Place(account, DEPOSITORY, isin)
+    return refusal or reclassify(
+        book, "R-CON-05", Code.MOVED_WITHIN_ACCOUNT, special, _place(command), command.quantity
+    )
+
+
 def freeze(book: Book, command: Freeze | Unfreeze) -> Outcome:
     free, frozen = _place(command), _place(command).under(BalanceType.FROZEN)
     if isinstance(command, Freeze):
@@ -53,7 +69,7 @@ def freeze(book: Book, command: Freeze | Unfreeze) -> Outcome:
     return reclassify(book, "E-ACC-07", Code.UNFROZEN, frozen, free, command.quantity)
 
 
-def transfer(book: Book, request: Transfer) -> str | int:
+def transfer(book: Book, request: Transfer) -> Reply | int:
     """Returns the registry's error code, or the movement's number."""
     available = {
         place: quantity
@@ -61,9 +77,9 @@ def transfer(book: Book, request: Transfer) -> str | int:
         if place.balance_type is BalanceType.AVAILABLE and request.isin in (None, place.isin)
     }
     if request.quantity is not None and sum(available.values()) < request.quantity:
-        return "01010"
+        return Reply.NOT_ENOUGH_AVAILABLE
     if not available:
-        return "05801"
+        return Reply.NOTHING_TO_MOVE
     steps = [
         Step(
             place,

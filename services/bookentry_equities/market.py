@@ -11,13 +11,10 @@ from bookentry_contracts.equities.reference import (
     SystemOperator,
 )
 from bookentry_contracts.equities.values import system_account, transit_account
+from bookentry_contracts.identifiers import full_bic
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_equities.calendars import Calendar
 from bookentry_reference.directory import Directory
-
-
-def main_office(bic: str) -> str:
-    return bic.ljust(11, "X")
 
 
 @dataclass
@@ -26,7 +23,7 @@ class Market:
     operators: MutableMapping[str, Operator]
     equities: MutableMapping[str, Equity]
     systems: MutableMapping[str, SystemOperator]
-    #: By `main_office` of the place of settlement.
+    #: By `full_bic` of the place of settlement.
     abroad: MutableMapping[str, ForeignMarket]
     #: By account, as the registry has told it: the trading code of each operator that is authorised now.
     authorisations: MutableMapping[str, dict[str, str]]
@@ -41,7 +38,7 @@ class Market:
         return Calendar(self.rules.holidays, self.rules.exchange_holidays)
 
     def is_here(self, place_of_settlement: str) -> bool:
-        return main_office(place_of_settlement) == main_office(self.rules.place_of_settlement)
+        return full_bic(place_of_settlement) == full_bic(self.rules.place_of_settlement)
 
     def check_operator(self, rule: str, field: str, code: str) -> Refusal | None:
         operator = self.operators.get(code)

@@ -1,6 +1,6 @@
 """What the equities market measures."""
 
-from collections import Counter as Tally
+import collections
 from collections.abc import Iterator, Sequence
 
 from prometheus_client import Counter
@@ -58,7 +58,7 @@ class EquitiesMeter(Meter):
         yield FAILING.at(self._failing)
         yield INSTRUCTIONS.at(unmatched, "unmatched")
         yield INSTRUCTIONS.at(len(book.live) - unmatched, "matched_or_abroad")
-        cents = Tally({("debt", EURO): 0, ("claim", EURO): 0})
+        cents = collections.Counter({("debt", EURO): 0, ("claim", EURO): 0})
         for batch in book.batches.values():
             for standing in batch.standings.values():
                 cents["debt", batch.currency] += standing.debt

@@ -10,7 +10,7 @@ from bookentry_equities.announcing import announce
 from bookentry_equities.book import Book, Outcome
 from bookentry_equities.calendars import FURTHEST_AHEAD
 from bookentry_equities.cash import accounts, banks
-from bookentry_equities.clearing import batches, bilateral, derivatives, fails, files, legs, lending
+from bookentry_equities.clearing import batches, bilateral, derivatives, fails, legs, lending, parts
 from bookentry_equities.instructions import pairs, providers
 from bookentry_equities.money import amount_of
 from bookentry_equities.tally import Tally
@@ -78,7 +78,8 @@ def _cycle(book: Book, tally: Tally, *, with_cash: bool) -> None:
 def _close(book: Book) -> None:
     if failing := fails.report(book):
         book.alert("E-CCP-18", f"{failing} legs and orders of clearing files are failing at the close")
-    files.drop_stale_parts(book)
+    parts.drop_stale_parts(book)
+    accounts.drop_stale_reports(book)
     pairs.close_day(book)
     providers.close_day(book)
     accounts.sweep(book)

@@ -109,16 +109,20 @@ class Books:
         return next((each for each in self.operators.values() if each.code == code), None)
 
     def trading_code_used(self, operator: str, trading_code: str) -> bool:
-        return bool(self.claims.get(f"trading code {operator} {trading_code}"))
+        return bool(self.claims.get(_code_claim(operator, trading_code)))
 
     def keep_authorisation(self, authorisation: Authorisation) -> None:
         """Stores a new, changed or ended one, and keeps its trading code claimed while it is active."""
         operator, account = authorisation.operator, authorisation.account
-        if before := self.authorisation(operator, account):
-            self.claims[f"trading code {operator} {before.trading_code}"] = ""
+        self.free_trading_code(operator, account)
         if not authorisation.ended_on:
-            self.claims[f"trading code {operator} {authorisation.trading_code}"] = account
+            self.claims[_code_claim(operator, authorisation.trading_code)] = account
         self.authorisations[authorisation.key] = authorisation
+
+    def free_trading_code(self, operator: str, account: str) -> None:
+        found = self.authorisation(operator, account)
+        if found and self.claims.get(claim := _code_claim(operator, found.trading_code)) == account:
+            self.claims[claim] = ""
 
     def count_memberships(self, group: Share, change: int) -> None:
         for member in group.members:
@@ -136,3 +140,7 @@ class Books:
         self.shares[share.account] = share
         self.accounts[share.number] = share.account
         return share
+
+
+def _code_claim(operator: str, trading_code: str) -> str:
+    return f"trading code {operator} {trading_code}"

@@ -17,10 +17,10 @@ from bookentry_contracts.registry.calls import (
     RegistryMessage,
 )
 from bookentry_contracts.registry.codes import Code, Fault
-from bookentry_contracts.registry.commands import MOST_MESSAGE_BYTES
+from bookentry_contracts.registry.commands import HEADER_BYTES, MOST_MESSAGE_BYTES
 from bookentry_contracts.registry.replies import ReturnCode
 from bookentry_contracts.registry.shapes import Function
-from bookentry_formats.fixed_width import HEADER_BYTES, Header, decode
+from bookentry_formats.fixed_width import Header, decode
 from bookentry_registry import files, forms, replies
 from bookentry_registry.postbox import Postbox
 from bookentry_registry.requests import Request

@@ -13,11 +13,11 @@ from bookentry_contracts.events import Alerted, Decided, Event
 from bookentry_contracts.refusals import Refusal
 from bookentry_contracts.registry.calls import BtpPutreq, Call, RegistryMessage
 from bookentry_contracts.registry.codes import Code, Fault
+from bookentry_contracts.registry.commands import HEADER_BYTES
 from bookentry_contracts.registry.depository import ApproveAuthorisation
 from bookentry_contracts.registry.replies import ApprovalNotice, CallResult
 from bookentry_contracts.registry.shapes import Function, OperatorCommand
 from bookentry_contracts.streams import OPERATOR
-from bookentry_formats.fixed_width import HEADER_BYTES
 from bookentry_registry import functions, replies, staff
 from bookentry_registry.books import Books
 from bookentry_registry.counter import QUEUED, Counter, Enquiry, Returned

@@ -12,8 +12,9 @@ from sqlalchemy import Row, select
 from bookentry_contracts import streams
 from bookentry_contracts.base_notice import BaseNotice
 from bookentry_contracts.registry.codes import Fault
+from bookentry_contracts.registry.commands import HEADER_BYTES
 from bookentry_contracts.registry.replies import RequestState
-from bookentry_formats.fixed_width import HEADER_BYTES, Header, decode, encode
+from bookentry_formats.fixed_width import Header, decode, encode
 from bookentry_registry import tables
 from bookentry_registry.requests import Done, Request
 from bookentry_runtime.kept import Archive

@@ -143,6 +143,8 @@ def _cancel_share(books: Books, number: str, today: date) -> str:
     assert share
     books.shares[share.account] = replace(share, cancelled_on=today)
     books.count_memberships(share, -1)
+    for operator in books.operators:
+        books.free_trading_code(operator, share.account)
     identity.claim(books, share.account, old=share.details, new={})
     return f"share {share.number} and account {share.account} are cancelled"
 

@@ -28,7 +28,7 @@ def set_up():
         yield command("register_cash_account", **report)
         yield command("confirm_cash_account", form="F", **report)
     yield command("set_system_operator", participant=CCP)
-    yield command("set_equity", isin=X, name="<b id=x>X Holdings</b>", ticker="=XXX", foreign=True)
+    yield command("set_equity", isin=X, name="<b id=x>X Holdings</b>", ticker="+XXX", foreign=True)
 
 
 def trade(name, quantity, **accounts):

@@ -144,3 +144,11 @@ def test_a_removed_banks_operators_settle_through_the_depository(m, other_bank):
         ("closed", "0.00"),
         ("active", "0.00"),
     }
+
+
+@pytest.mark.rule("E-ACC-06")
+def test_a_report_that_is_unanswered_for_30_days_is_dropped(m):
+    report = {"operator": P, "bank": BANK, "iban": iban(900)}
+    m.say(P, "register_cash_account", **report)
+    m.advance("2026-04-15 09:00")
+    assert "waits for the same report" in m.say(BANK, "confirm_cash_account", form="1", **report)["reason"]

@@ -124,3 +124,20 @@ def test_only_one_system_operator_clears_lending(m):
     assert m.command("set_system_operator", participant=P, expect=False)["field"] == "services"
     m.command("set_system_operator", participant=CCP, services="multilateral")
     m.command("set_system_operator", participant=P)
+
+
+@pytest.mark.rule("E-GEN-01", "E-DER-02")
+def test_withdrawing_a_cash_order_that_is_paid_in_part_takes_nothing_back(members):
+    m = members
+    amounts = {"A": (P, "-1000"), "C": (Q, "1000")}
+    m.file(
+        [{"id": n, "operator": o, "currency": "EUR", "amount": a} for n, (o, a) in amounts.items()],
+        kind="derivatives_cash",
+    )
+    m.fund(P, 400, account_type="D")
+    m.advance("2026-03-11 08:00")
+    m.fund(Q, 50, account_type="D")
+    for order in amounts:
+        m.say(CCP, "withdraw_order", sender=CCP, file_id="F1", id=order)
+    m.advance("09:00")
+    assert (m.funds(P, "D"), m.funds(Q, "D"), dict(m.workers["equities"].service.book.batches)) == (0, 50, {})

@@ -196,7 +196,7 @@ class Jumble:
                 terms = {"provider": mostly(PROVIDER, P), "currency": mostly("EUR", "JPY")}
                 terms |= {"supports_hold": pick(True, False), "recycle_days": pick(0, 2)}
                 return {"place_of_settlement": ABROAD, **terms}
-            case "load_shares" | "freeze" | "unfreeze" | "earmark" | "lift_earmark":
+            case "load_shares" | "assign_shares" | "freeze" | "unfreeze" | "earmark" | "lift_earmark":
                 return self.position()
             case "release_delivered":
                 return self.position() | {"sender": CCP}

@@ -7,6 +7,7 @@ from bookentry_registry.transfers import MOST_IN_A_DAY
 from tests.registry.back_office import (
     CANCELLED,
     CO_OWNED,
+    DUE,
     FIRM,
     INACTIVE,
     JOINT,
@@ -22,7 +23,7 @@ from tests.registry.back_office import (
     on,
     transfer,
 )
-from tests.support.equities import BANK, FOREIGN, P, Q, R, X, Y
+from tests.support.equities import BANK, FOREIGN, EquitiesMarket, P, Q, R, X, Y, legs_of
 
 
 def release(**fields):
@@ -257,6 +258,21 @@ def test_an_operator_sees_and_moves_nothing_in_the_special_account(office):
     office.load(TWO, None, 5)
     office.ask(Q, "register_authorisation", account_number=TWO, trading_code="T2")
     office.ask(P, "balances_file", "01308", account_number=TWO)
+    office.command("assign_shares", account=TWO, operator=R, isin=X, quantity=2, expect=False)
+    office.command("assign_shares", account=TWO, operator=Q, isin=X, quantity=6, expect=False)
+    office.load(ONE, None, 5)
+    office.command("assign_shares", account=ONE, operator=P, isin=X, quantity=2)
+    assert office.shares(ONE, P) == 102
     office.ask(P, "direct_transfer", "05801", **transfer(**on(TWO), **WHOLE_ACCOUNT))
     office.ask(P, "direct_transfer", "01114", **transfer(destination_operator_code=DEPOSITORY))
     office.ask(Q, "balances_file", "01308", account_number=ONE)
+
+
+@pytest.mark.rule("R-ANA-01")
+def test_two_systems_trades_of_one_number_are_both_analysed(office):
+    for system, quantity in (("ATHEX", 10), ("OTHER", 20)):
+        legs = legs_of(1, P, Q, quantity, 100, trade_date=str(TODAY))
+        EquitiesMarket.file(office, legs, system=system, settlement_date=str(DUE))
+    for quantity in (10, 20):
+        office.ask(P, "analyse_trade", **analysis(quantity=quantity))
+    assert office.shares(ONE, P) == 70

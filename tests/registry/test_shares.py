@@ -286,5 +286,7 @@ def test_only_an_empty_share_outside_any_group_is_cancelled(office):
     assert "more than one operator" in refusal(ISSUER)
     assert "not an active share" in refusal(CANCELLED)
     office.command("cancel_share", share_number=CO_OWNED)
+    trading_code = office.books.authorisation(P, FIRM).trading_code
     office.command("cancel_share", share_number=FIRM)
+    assert not office.books.trading_code_used(P, trading_code)
     office.command("load_shares", account=FIRM, operator=P, isin=X, quantity=1, expect=False)

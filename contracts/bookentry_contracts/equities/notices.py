@@ -105,7 +105,7 @@ class CashBalance(Outbound):
     bank: str | None = None
     account_type: str
     currency: str
-    state: Literal["reported", "active", "replaced", "suspended", "closed"]
+    state: Literal["active", "replaced", "suspended", "closed"]
     available: Decimal
     blocked: Decimal
     #: Only in an answer: what it will receive, or pay if negative, when its open batches settle.

@@ -22,6 +22,7 @@ from bookentry_contracts.values import (
 )
 
 Days = Annotated[int, Whole(0, 60)]
+_TICKER = "[-0-9A-Z\u0391-\u03a1\u03a3-\u03a9().,/:+&]{1,15}"
 Service = Literal["multilateral", "bilateral", "market_files", "derivatives", "lending"]
 _SERVICE = "(multilateral|bilateral|market_files|derivatives|lending)"
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
@@ -49,7 +50,8 @@ class Equity(Message):
 
     isin: Isin
     name: Text
-    ticker: Annotated[str, Shaped(r"[^\x00-\x20\x7f-\x9f]{1,15}", "1 to 15 characters without spaces")]
+    #: Of the characters that a registry message can quote (R-PRO-11).
+    ticker: Annotated[str, Shaped(_TICKER, "1 to 15 Latin or Greek capitals, digits or ()-.,/:+&")]
     #: E-CCP-15: what settles is a multiple of this.
     settlement_unit: Quantity = 1
     #: Whether it is held abroad, through a provider.

@@ -1,7 +1,7 @@
 """What instructions have in common.
 
 Each transaction code has a model of its own, assembled from these shapes. The class attributes tell
-intake and matching what to check and compare, so that neither needs to know any code.
+intake and matching what to check and compare, so that a new code needs no change in either.
 """
 
 from collections.abc import Mapping

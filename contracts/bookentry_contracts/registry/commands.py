@@ -49,8 +49,9 @@ from bookentry_contracts.registry.investors import (
     RegisterAuthorisation,
 )
 
-__all__ = ["MOST_MESSAGE_BYTES", "REGISTRY_COMMANDS", "RegistryCommand", "RegistryMessage"]
+__all__ = ["HEADER_BYTES", "MOST_MESSAGE_BYTES", "REGISTRY_COMMANDS", "RegistryCommand", "RegistryMessage"]
 
+HEADER_BYTES = 24
 MOST_MESSAGE_BYTES = 2000
 
 RegistryCommand = Annotated[

@@ -1,5 +1,7 @@
 """Opening, funding, sweeping and closing cash accounts (E-ACC-03 to E-ACC-06, E-BNK-02 to E-BNK-06)."""
 
+from datetime import timedelta
+
 from stdnum import iban
 
 from bookentry_contracts.equities.commands.cash import (
@@ -19,6 +21,7 @@ from bookentry_equities.money import WITH_THREE_DECIMALS, amount_of, cents_of, c
 
 _AGREED = ("operator", "bank", "account_type", "currency")
 #: For each operator or bank, so that unanswered reports cannot pile up.
+_REPORT_WAITS = timedelta(days=30)
 _MOST_REPORTS_WAITING = 100
 
 
@@ -51,7 +54,7 @@ def report(book: Book, own: RegisterCashAccount | ConfirmCashAccount) -> Outcome
             return refuse(
                 "E-ACC-06", "iban", own.iban, f"must wait: {waiting} earlier reports are unanswered"
             )
-        book.reports[mine + own.iban] = own
+        book.reports[mine + own.iban] = own.model_copy(update={"at": book.now})
         return f"{own.iban} waits for the same report from {theirs.strip()}" + (
             ", whose own differs" if other else ""
         )
@@ -61,6 +64,12 @@ def report(book: Book, own: RegisterCashAccount | ConfirmCashAccount) -> Outcome
     name = account_name(bic[:6], own.operator, own.account_type)
     activate(book, CashAccount(own.operator, own.account_type, own.currency, name, own.bank, own.iban))
     return f"{name} is active"
+
+
+def drop_stale_reports(book: Book) -> None:
+    for key, own in list(book.reports.items()):
+        if own.at and book.now - own.at > _REPORT_WAITS:
+            del book.reports[key]
 
 
 def account_name(bank: str, operator: str, account_type: str) -> str:

@@ -4,68 +4,79 @@ Each function returns the registry's error code, or the number of the movement t
 """
 
 from bookentry_contracts.equities.events import Analyse
+from bookentry_contracts.registry.codes import Code
 from bookentry_equities.book import Book
 from bookentry_equities.clearing import legs
 from bookentry_equities.clearing.orders import Leg, trade_key
 
-_BEGUN = "02006"
 
-
-def _find(book: Book, request: Analyse) -> Leg | str:
+def _candidates(book: Book, request: Analyse) -> list[Leg] | Code:
+    """Two systems may use one number on one day."""
     key = trade_key(request.trade_date, str(request.trade_number))
     of_trade = [leg for leg in book.orders.by_trade.get(key, {}).values() if isinstance(leg, Leg)]
     of_side = [leg for leg in of_trade if leg.side == request.side]
-    found = [leg for leg in of_side if leg.entry_number == request.entry_number]
-    if found:  # two systems may use one number on one day
-        return next((leg for leg in found if leg.operator == request.operator), found[0])
+    if found := [leg for leg in of_side if leg.entry_number == request.entry_number]:
+        return [leg for leg in found if leg.operator == request.operator] or found
     if not of_side and book.trades.get(key):
-        return _BEGUN  # the leg has ended
-    return "01103" if request.cancel else "01403"
+        return Code.SETTLEMENT_BEGUN  # the leg has ended
+    return Code.NOT_FOUND if request.cancel else Code.UNKNOWN_TRADE
 
 
 def _trade_type(leg: Leg) -> str:
     return "1" if not leg.bilateral else "3" if leg.trade_date == leg.settlement_date else "2"
 
 
-def _mismatch(book: Book, leg: Leg, request: Analyse) -> str | None:
+def _mismatch(book: Book, leg: Leg, request: Analyse) -> Code | None:
     operators = book.market.operators
     sender = operators[request.operator]
+    ticker = book.market.equities[leg.isin].ticker
     agreements = (
-        ("01142", leg.confirmed),
-        ("01304", sender.clearer),
-        ("01104", request.clearer_code == sender.code and leg.operator == request.operator),
-        ("03319", request.settlement_date == leg.settlement_date),
-        ("08014", (request.isin, request.ticker) == (leg.isin, book.market.equities[leg.isin].ticker)),
-        ("03613", request.member_code == operators[leg.member].code),
-        ("01200", request.trade_type == _trade_type(leg)),
+        (Code.TRADE_UNCONFIRMED, leg.confirmed),
+        (Code.NOT_A_CLEARER, sender.clearer),
+        (Code.NOT_THE_CLEARER, request.clearer_code == sender.code and leg.operator == request.operator),
+        (Code.WRONG_SETTLEMENT_DATE, request.settlement_date == leg.settlement_date),
+        (
+            Code.WRONG_SECURITY,
+            (request.isin, request.ticker) == (leg.isin, ticker),
+        ),
+        (Code.WRONG_EXECUTING_MEMBER, request.member_code == operators[leg.member].code),
+        (Code.WRONG_TRADE_TYPE, request.trade_type == _trade_type(leg)),
     )
     return next((code for code, holds in agreements if not holds), None)
 
 
-def analyse(book: Book, request: Analyse) -> str | int:
-    if isinstance(leg := _find(book, request), str):
-        return leg
-    if request.cancel:
-        return _cancel(book, leg, request)
+def analyse(book: Book, request: Analyse) -> Code | int:
+    if isinstance(candidates := _candidates(book, request), Code):
+        return candidates
+    refusals = []
+    for leg in [leg for leg in candidates if not _mismatch(book, leg, request)] or candidates:
+        result = (_cancel if request.cancel else _assign)(book, leg, request)
+        if not isinstance(result, Code):
+            return result
+        refusals.append(result)
+    return refusals[0]
+
+
+def _assign(book: Book, leg: Leg, request: Analyse) -> Code | int:
     if code := _mismatch(book, leg, request):
         return code
     left, held = leg.quantity - leg.notified, book.register.quantity(legs.available(leg, request.account))
     trading_code = book.market.authorisations.get(request.account, {}).get(request.operator)
     unit = book.market.equities[leg.isin].settlement_unit
     faults = (
-        ("01338", request.trading_code != trading_code),
-        (_BEGUN, leg.settled),
-        ("01402", not left),
-        ("01138", not 0 < request.quantity <= left or request.quantity % unit),
-        ("01010", leg.side == "SELL" and request.quantity > held),
+        (Code.WRONG_TRADING_CODE, request.trading_code != trading_code),
+        (Code.SETTLEMENT_BEGUN, leg.settled),
+        (Code.ALREADY_ANALYSED, not left),
+        (Code.WRONG_ANALYSED_QUANTITY, not 0 < request.quantity <= left or request.quantity % unit),
+        (Code.NOT_ENOUGH_AVAILABLE, leg.side == "SELL" and request.quantity > held),
     )
     code = next((code for code, found in faults if found), None)
     return code or legs.notify(book, leg, request.account, request.quantity, request.trading_code)
 
 
-def _cancel(book: Book, leg: Leg, request: Analyse) -> str | int:
+def _cancel(book: Book, leg: Leg, request: Analyse) -> Code | int:
     wanted = request.account, request.quantity, request.trading_code
     found = [each for each in leg.allocations if (each.account, each.quantity, each.trading_code) == wanted]
     if not found or _mismatch(book, leg, request):
-        return "01103"
-    return _BEGUN if leg.settled else legs.undo(book, leg, found[0])
+        return Code.NOT_FOUND
+    return Code.SETTLEMENT_BEGUN if leg.settled else legs.undo(book, leg, found[0])

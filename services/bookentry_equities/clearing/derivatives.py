@@ -12,19 +12,26 @@ from bookentry_equities.register import Code, Place, Step
 from bookentry_equities.tally import Tally
 
 
-def count_cash(book: Book, order: CashOrder, *, withdrawn: bool = False) -> None:
+def count_cash(book: Book, order: CashOrder) -> None:
     """A member's standing has its debits as `bought` and its credits as `sold`."""
-    cents, sign = cents_of(order.cash.amount), -1 if withdrawn else 1
-    join(
-        book,
-        order.batch,
-        Batch(order.sender, order.settlement_date, order.cash.currency, True),
-        order.cash.operator,
-    )
+    cents, member = cents_of(order.cash.amount), order.cash.operator
+    join(book, order.batch, Batch(order.sender, order.settlement_date, order.cash.currency, True), member)
     batch = book.batches[order.batch]
-    standing = batch.standings[order.cash.operator]
-    standing.bought += sign * max(0, -cents)
-    standing.sold += sign * max(0, cents)
+    batch.standings[member].bought += max(0, -cents)
+    batch.standings[member].sold += max(0, cents)
+    book.batches[order.batch] = batch
+
+
+def withdraw_cash(book: Book, order: CashOrder) -> None:
+    """Cash that has moved, and that the member's other orders do not account for, is final (E-GEN-01)."""
+    batch, cents = book.batches[order.batch], cents_of(order.cash.amount)
+    own, sign = batch.standings[order.cash.operator], 1 if cents > 0 else -1
+    moved, others = sign * (own.paid - own.collected), sign * (own.sold - own.bought - cents)
+    unsettled = abs(cents) - min(abs(cents), max(0, moved - max(0, others)))
+    if cents > 0:
+        own.sold -= unsettled
+    else:
+        own.bought -= unsettled
     book.batches[order.batch] = batch
 
 

@@ -211,6 +211,8 @@ class Inspection:
         }
         self._book.trades.preload(trades)
         for key, records in trades.items():
+            if len(self.faults) >= MOST_FAULTS:
+                break
             number, first = next(iter(records.items()))
             fault = None
             if f"{self._header.sender}/{self._header.system}" in (self._book.trades.get(key) or ()):

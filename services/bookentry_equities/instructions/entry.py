@@ -17,9 +17,13 @@ from bookentry_equities.instructions.pairs import cancel_both
 from bookentry_equities.instructions.validation import check_hours, market_abroad, validate
 
 
+def _reference_key(operator: str | None, reference: str | None) -> str:
+    return f"{operator}/{reference}"
+
+
 def find(book: Book, operator: str | None, number: int | None, reference: str | None) -> Instruction | None:
     """Live or not. Another operator's is not found."""
-    number = number or book.references.get(f"{operator}/{reference}")
+    number = number or book.references.get(_reference_key(operator, reference))
     found = book.live.get(number or 0) or book.ended.get(str(number))
     return found if found and operator in (None, found.terms.operator) else None
 
@@ -33,7 +37,9 @@ def _named(book: Book, command: AboutInstruction, rule: str) -> Instruction | Re
 
 
 def _check_reference(book: Book, terms: Terms, number: int) -> Refusal | None:
-    first = terms.operator_reference and book.references.get(f"{terms.operator}/{terms.operator_reference}")
+    first = terms.operator_reference and book.references.get(
+        _reference_key(terms.operator, terms.operator_reference)
+    )
     fault = f"was used for instruction {first}"
     return (
         refuse("E-OTC-02", "operator_reference", terms.operator_reference, fault)
@@ -72,7 +78,7 @@ def _present(book: Book, instruction: Instruction, what: str) -> None:
     terms = instruction.terms
     abroad = None if book.market.is_here(terms.place_of_settlement) else market_abroad(book, terms)
     if terms.operator_reference:
-        book.references[f"{terms.operator}/{terms.operator_reference}"] = instruction.id
+        book.references[_reference_key(terms.operator, terms.operator_reference)] = instruction.id
     instruction.turn, instruction.provider = book.next_turn(), abroad.provider if abroad else None
     if abroad:
         book.update(instruction, "E-PRV-02", f"{what} for settlement abroad")

@@ -6,11 +6,11 @@ from datetime import date
 from bookentry_contracts.equities.commands.instructions import Terms
 from bookentry_contracts.equities.reference import ForeignMarket
 from bookentry_contracts.equities.values import transit_account
+from bookentry_contracts.identifiers import full_bic
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.values import EURO
 from bookentry_equities.book import Book
 from bookentry_equities.calendars import FURTHEST_AHEAD, Calendar
-from bookentry_equities.market import main_office
 from bookentry_equities.money import check_amount
 
 Findings = Iterator[Refusal | None]
@@ -24,7 +24,7 @@ def check_hours(book: Book) -> Refusal | None:
 
 
 def market_abroad(book: Book, terms: Terms) -> ForeignMarket | None:
-    return book.market.abroad.get(main_office(terms.place_of_settlement))
+    return book.market.abroad.get(full_bic(terms.place_of_settlement))
 
 
 def suits_the_day(terms: Terms, day: date, calendar: Calendar) -> bool:

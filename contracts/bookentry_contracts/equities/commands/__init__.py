@@ -12,6 +12,7 @@ EquitiesCommand = Annotated[
     | administration.SetSystemOperator
     | administration.SetForeignMarket
     | administration.LoadShares
+    | administration.AssignShares
     | administration.Freeze
     | administration.Unfreeze
     | administration.FlagMainShare

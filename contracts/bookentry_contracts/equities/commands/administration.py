@@ -49,6 +49,13 @@ class LoadShares(PositionCommand):
     command: Literal["load_shares"] = "load_shares"
 
 
+class AssignShares(PositionCommand):
+    """Move available shares from an account's special account to one of its operators."""
+
+    command: Literal["assign_shares"] = "assign_shares"
+    operator: ParticipantCode
+
+
 class Freeze(PositionCommand):
     """Freeze part of an available balance, as on a seizure."""
 
