@@ -65,6 +65,11 @@ class Tracked(MutableMapping[K, V]):
     def values(self) -> ValuesView[V]:
         return self._items.values()
 
+    def clear(self) -> None:
+        """The inherited one takes quadratic time."""
+        for key in list(self._items):
+            del self[key]
+
     def watch(self, watcher: Callable[[Collection[K]], None]) -> None:
         """Before each commit, tell `watcher` which keys were set or deleted."""
         self._watchers.append(watcher)

@@ -62,6 +62,12 @@ class Lease:
             self.lost = True
             raise FencedError
 
+    def is_taken_over(self) -> bool:
+        if self._token is None:
+            return False
+        with self._engine.connect() as connection:
+            return connection.execute(select(col(Writer.token))).scalar() != self._token
+
     def start_beating(self) -> None:
         """On a thread of its own, so that a long netting cycle is not mistaken for a death."""
         self._stop_beating = threading.Event()

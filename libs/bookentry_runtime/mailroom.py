@@ -45,6 +45,8 @@ class Mailroom:
             return await asyncio.sleep(seconds)
         reply: Any = await self._redis.xread(wanted, count=self._batch_size, block=round(seconds * 1000))
         for name, entries in reply:
+            if not entries:  # Redis 7.0 says so of an entry that its sender has trimmed away again
+                continue
             stream, ids = name.decode(), [entry_id for entry_id, _ in entries]
             self.deliveries[stream] = Delivery(ids, [fields for _, fields in entries])
             self._read[stream] = ids[-1].decode()

@@ -31,6 +31,14 @@ def migrate_store(kind: type[Service], settings: Settings) -> None:
     migrate(open_engine(settings, kind.name), kind.name, kind.revisions)
 
 
+def create_if_absent(kind: type[Service], settings: Settings) -> None:
+    """One that exists is left in its format, which may be an earlier release's."""
+    with open_engine(settings, kind.name).connect() as connection:
+        exists = inspect(connection).has_table(_REVISIONS)
+    if not exists:
+        migrate_store(kind, settings)
+
+
 def back_up(kind: type[Service], settings: Settings, folder: str) -> None:
     target = _in_folder(settings, Path(folder))
     if not (settings.database_url or sqlite_path(settings, kind.name).exists()):
@@ -116,6 +124,7 @@ def _pages(source: Connection, metadata: MetaData, name: str) -> Iterator[list[d
 
 TASKS: dict[str, Callable[..., None]] = {
     "migrate": migrate_store,
+    "create": create_if_absent,
     "backup": back_up,
     "check-empty": check_empty,
     "restore": restore,

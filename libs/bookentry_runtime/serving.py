@@ -97,7 +97,11 @@ class Server:
                 self._report("another instance has taken over")
             except Exception as error:
                 if not is_outage(error):
-                    raise
+                    # A replaced writer can run into its successor's rows before it comes to the fence.
+                    if not self._lease.is_taken_over():
+                        raise
+                    self._report("another instance has taken over")
+                    continue
                 self._vitals.role = "starting"
                 self._metrics.reconnects["store"].inc()
                 self._report(f"the database failed: {summary(error)}")
@@ -126,13 +130,18 @@ class Server:
         while not self._lease.lost:
             self._vitals.come_round()
             try:
-                await Session(worker, self._lease, self._broker, redis, self._vitals, self._metrics).run()
+                session = Session(worker, self._lease, self._broker, redis, self._vitals, self._metrics)
+                await session.run(once_connected=self._recover)
             except (RedisError, RedisChangedError, ConnectionError, TimeoutError) as error:
                 self._metrics.reconnects["redis"].inc()
                 self._report(f"lost Redis: {error}")
                 await redis.connection_pool.disconnect()
             await asyncio.sleep(_RETRY_SECONDS)
         raise FencedError
+
+    def _recover(self) -> None:
+        log.info("%s is at work", self._kind.name)
+        self._trouble = None
 
     def _report(self, trouble: str) -> None:
         """Once for each kind of trouble in a row, not at every retry."""

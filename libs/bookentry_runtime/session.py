@@ -7,6 +7,7 @@ meanwhile, and whatever arrives in that time becomes the next batch.
 import logging
 import time
 import uuid
+from collections.abc import Callable
 from typing import cast
 
 from faststream.redis import RedisBroker
@@ -62,9 +63,10 @@ class Session:
         self._tended_at = self._read_at = 0.0
         self._stalled: set[str] = set()
 
-    async def run(self) -> None:
+    async def run(self, once_connected: Callable[[], None]) -> None:
         try:
             await self._connect()
+            once_connected()
             while True:
                 await self._step()
                 self._vitals.come_round()
@@ -83,7 +85,6 @@ class Session:
         await self._service.prepare_redis(self._redis, reconnected=True)
         await self._publisher.restore()
         await self._tend()
-        log.info("%s is at work", self._service.name)
 
     async def _step(self) -> None:
         await self._inbox.wait(_TICK_SECONDS)

@@ -64,7 +64,7 @@ class Holders:
         """Oldest first, so that a chain's links come in the order in which they were made."""
         return [
             Lent(back.giver, back.taker, back.quantity)
-            for contract in sorted(self._contracts.values(), key=lambda c: (c.value_date, len(c.id), c.id))
+            for contract in sorted(self._contracts.values(), key=lambda c: c.seniority)
             for back in contract.returns
             if back.asset == isin and back.giver and back.taker
         ]

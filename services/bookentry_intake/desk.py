@@ -224,7 +224,7 @@ class Desk:
         return {"id": self._counter.last_id, "origin": origin, "message_id": message_id}
 
     def _unnumbered(self, stamp: Stamp) -> Stamp:
-        """Gives the id back. Ids reach the journal, which a question or a repeat must leave as it is."""
+        """Gives the id back. Ids reach the journal, which an answer or a repeat must leave as it is."""
         self._counter.last_id -= 1
         return {**stamp, "id": 0}
 

@@ -34,6 +34,8 @@ def units(message: bytes) -> int:
 
 
 def _command_units(message: bytes) -> int:
+    if b'"request_auction"' in message:  # it projects the whole queue
+        return _HEAVY_QUERY_UNITS
     if _FILE_COMMAND.search(message) or (_SUBMISSION.search(message) and _FILE_IN_HEX.search(message)):
         return _HEAVY_QUERY_UNITS
     return _PAGE_UNITS if b'"btp_downloadfile"' in message else 0

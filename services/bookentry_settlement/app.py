@@ -57,6 +57,7 @@ class Settlement(Service):
 
     def __init__(self, store: Store, outbox: Outbox, settings: Settings) -> None:
         super().__init__(store, outbox, settings)
+        store.on_flush(self._note_arrivals)  # before the day's own flush
         live = documents(store, tables.Transactions, str, Live)
         self.book = Book(
             ledger=LEDGER.open(store),
@@ -75,6 +76,9 @@ class Settlement(Service):
         live.watch(meter.follow)
         for kind, rule in _RULES.items():
             self.on(kind, partial(self._apply, rule))
+
+    def _note_arrivals(self) -> None:
+        self.book.day.arrivals = [live.id for live in self.book.arrivals]
 
     def listens_to(self, feed: str) -> bool:
         return checkpoints.listens_to(self.book, feed)

@@ -43,6 +43,8 @@ class Day:
     checkpoint: int = 0
     awaited: list[str] = field(default_factory=list)
     opening: bool = False
+    #: The ids of the arrivals that wait for the opening. No others outlast the event that brought them.
+    arrivals: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -185,9 +187,7 @@ class Book:
         return self._group(link.batch)
 
     def _group(self, key: str | int) -> list[Live]:
-        return sorted(
-            self._groups.get(key, {}).values(), key=lambda live: (live.transaction.value_date, live.number)
-        )
+        return sorted(self._groups.get(key, {}).values(), key=lambda live: live.seniority)
 
 
 def _group_keys(live: Live) -> list[str | int]:

@@ -19,9 +19,7 @@ class ContractRegister:
         return self.get(self._by_opening.get(instruction or 0))
 
     def all(self) -> list[Contract]:
-        return sorted(
-            self._stored.values(), key=lambda contract: (contract.value_date, len(contract.id), contract.id)
-        )
+        return sorted(self._stored.values(), key=lambda contract: contract.seniority)
 
     def put(self, contract: Contract) -> None:
         self._stored[contract.id] = contract

@@ -44,9 +44,7 @@ class Engine:
                 heapq.heappush(self._future, (live.due, live.id))
             elif live.waits_for:
                 self._queue.add(live, live.waits_for)
-        if self._day.opening:  # the only time at which arrivals outlast the event that brought them
-            waiting = (live for live in book.live.values() if live.status is Status.WAITING)
-            book.arrivals.extend(sorted(waiting, key=lambda live: live.rank))
+        book.arrivals.extend(book.live[name] for name in self._day.arrivals if name in book.live)
 
     # Arrivals
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import date, datetime, time
 from decimal import Decimal
 from enum import Enum
 
@@ -86,6 +86,10 @@ class Live:
         """Not while it is queued."""
         self.carried = movements
         self._derive()
+
+    @property
+    def seniority(self) -> tuple[date, int]:
+        return self.transaction.value_date, self.number
 
     @property
     def rank(self) -> int:

@@ -49,7 +49,7 @@ def _finish_final_cycle(engine: Engine) -> None:
 def _close(engine: Engine) -> None:
     book, day = engine.book, engine.book.day
     left = [live for live in book.live.values() if live.status is not Status.FUTURE]
-    for live in sorted(left, key=lambda live: (live.transaction.value_date, live.number)):
+    for live in sorted(left, key=lambda live: live.seniority):
         if live.id not in book.live:  # it went with its batch
             continue
         if live.waits_for:

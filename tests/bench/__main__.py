@@ -3,15 +3,15 @@
 import json
 import sys
 from importlib import import_module
+from pathlib import Path
 
-from tests.bench.figures import RESULTS, measured
-
+RESULTS = Path("build/bench.json")
 PARTS = ("throughput", "latency", "queue", "income", "console", "equities", "sftr", "large_day")
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No benchmark is called {', '.join(unknown)}; there are {', '.join(PARTS)}.")
 RESULTS.parent.mkdir(exist_ok=True)
-figures = measured() if sys.argv[1:] else {}
+figures = json.loads(RESULTS.read_text()) if sys.argv[1:] and RESULTS.exists() else {}
 for part in sys.argv[1:] or PARTS:
     module = import_module(f"tests.bench.{part}")
     print(f"\n{module.__doc__.splitlines()[0]}", flush=True)

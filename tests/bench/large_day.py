@@ -7,8 +7,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.bench.figures import trades_per_second
 from tests.bench.market import BANKS, Banks, open_market, trades
+from tests.bench.throughput import trades_per_second
 from tests.support.depository import DAY
 from tests.support.live import live_system
 from tests.support.processes import descendants, megabytes
@@ -48,7 +48,8 @@ def day_of(count):
 
 
 def measure(large=700_000, small=10_000):
-    usual, (*_, quick), (rate, memory, closing, slow) = trades_per_second(), day_of(small), day_of(large)
+    (usual, _), (rate, memory, closing, slow) = trades_per_second(100_000), day_of(large)
+    *_, quick = day_of(small)
     return {
         "large_day_trades_per_second": round(rate),
         "large_day_share_of_the_rate": round(rate / usual, 2),

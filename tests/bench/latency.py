@@ -6,8 +6,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.bench.figures import trades_per_second
 from tests.bench.market import Banks, open_market, trades
+from tests.bench.throughput import trades_per_second
 from tests.support.live import live_system
 
 _NAMED = re.compile(rb'"sender":"([0-9]+)","year":[0-9]+,"number":([0-9]+)')
@@ -40,7 +40,7 @@ def delays(per_second, seconds):
 
 
 def measure(seconds=30):
-    rate = trades_per_second() / 2
+    rate = trades_per_second(100_000)[0] / 2  # measured anew, since a shared machine's speed drifts
     found = delays(rate, seconds)
     percentiles = {
         f"confirmed_p{p}_milliseconds": round(found[len(found) * p // 100] * 1000) for p in (50, 99)

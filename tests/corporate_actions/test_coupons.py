@@ -250,3 +250,16 @@ def test_a_matured_security_cannot_be_loaded(market):
         ]
         == "B-CA-2"
     )
+
+
+@pytest.mark.rule("B-SET-1", "B-CA-5")
+def test_a_restart_in_the_opening_still_revises_a_release_whose_bonds_it_has_redeemed(market):
+    paying(market, maturity=DUE).pair("51", A, B, "DB", isin=PAYING, nominal=600_000)
+    release, _ = market.pair("59", A, B, "DB", original_number=1, value_date="2026-03-19", isin=PAYING)
+    market.advance("2026-03-16 19:00")
+    market.down = {"fees"}
+    market.send("operator", {"command": "advance_clock", "to": f"{DUE}T09:00:00"})
+    market.restart("settlement")
+    market.down = set()
+    market.pump()
+    assert {entry["asset"] for entry in market.last(release)["entries"]} == {"EUR"}

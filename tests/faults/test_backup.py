@@ -124,3 +124,12 @@ def check_that_both_ledgers_are_verified(tmp_path):
     assert Stores(tmp_path).verify(nursery()) == 1
     (tmp_path / "equities.sqlite").unlink()
     assert Stores(tmp_path).verify(nursery()) == 0
+
+
+def test_a_backup_migrates_none_of_the_stores_that_it_copies(tmp_path):
+    data = shutil.copytree(STORED, tmp_path / "data")
+    with closing(sqlite3.connect(data / "registry.sqlite")) as store, store:
+        store.execute("UPDATE alembic_version SET version_num = 'registry_0' WHERE version_num LIKE 'reg%'")
+    run_here("backup", tmp_path / "backup", "--data", data)
+    with closing(sqlite3.connect(tmp_path / "backup" / "registry.sqlite")) as copy:
+        assert ("registry_0",) in copy.execute("SELECT * FROM alembic_version").fetchall()

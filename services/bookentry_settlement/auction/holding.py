@@ -127,7 +127,7 @@ def _ration(
 ) -> dict[str, Decimal]:
     holdings = {account: engine.book.ledger.balance(Position(account, isin)) for account in debtors}
     deliveries = []
-    for live in sorted(engine.pending(), key=lambda live: (live.transaction.value_date, live.number)):
+    for live in sorted(engine.pending(), key=lambda live: live.seniority):
         for (account, asset, bucket), change in live.effects.items():
             if asset == isin and account in holdings and not bucket:
                 if change > 0:

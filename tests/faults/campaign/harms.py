@@ -152,8 +152,10 @@ def writer_paused(strike):
     rig, standby = strike.rig, STANDBY + strike.service
     strike.takeover_seconds = strike.hear(standby, AT_WORK) - strike.began
     rig.catch_up(rig.outside.send_marked())
+    paused = rig.pid(strike.service)
     strike.resume()
     strike.hear(strike.service, "standing by")
+    assert rig.pid(strike.service) == paused, "the replaced writer died instead of standing by"
     rig.supervisor.stop(standby)
     strike.hear(strike.service, AT_WORK)
 

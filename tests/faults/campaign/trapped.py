@@ -77,8 +77,7 @@ class Traps(logging.Handler):
             (Session, "_acknowledge"),
         ):
             _wrap(owner, name, getattr(self, f"_{name.lstrip('_')}"))
-        for module in ("serving", "session"):
-            logging.getLogger(f"bookentry_runtime.{module}").addHandler(self)
+        logging.getLogger("bookentry_runtime.serving").addHandler(self)
 
     def _receive(self, step, worker, *batch):
         self.reach(Point.READ)
