@@ -77,6 +77,8 @@ def bookentry() -> None:
 
 def main() -> None:
     # Being told to stop is like Ctrl-C: every child process is stopped in good order.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as it is under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     bookentry(prog_name="bookentry")

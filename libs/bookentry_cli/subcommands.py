@@ -1,11 +1,12 @@
-"""A subcommand made from a command's model, so that its arguments cannot drift from the message."""
+"""From a subcommand's arguments to a message, by way of its model, so that the two cannot drift apart."""
 
 import getpass
 import json
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import click
+from pydantic import ValidationError
 
 from bookentry_cli import terminal
 from bookentry_cli.options import connected, json_option
@@ -13,6 +14,7 @@ from bookentry_client.line import DepositoryError, Line, new_message_id
 from bookentry_contracts.commands import BaseCommand
 from bookentry_contracts.equities.commands.shapes import MarketCommand
 from bookentry_contracts.notices import Result
+from bookentry_contracts.queries import BaseQuery
 from bookentry_contracts.reading import ALL_COMMANDS, Unreadable, read_message
 from bookentry_contracts.streams import OPERATOR
 from bookentry_formats.command_fields import command_fields
@@ -21,7 +23,16 @@ from bookentry_formats.command_fields import command_fields
 _MOST_ARGUMENTS = 3
 _CLICK_TYPES: dict[str | None, Any] = {"integer": click.INT, "boolean": click.BOOL}
 
+Q = TypeVar("Q", bound=BaseQuery)
 Sender = Callable[[Line, str, Mapping[str, Any], bool], None]
+
+
+def build_query(model: type[Q], **fields: Any) -> Q:
+    try:
+        return model(**fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise click.UsageError(f"{fault['loc'][0]} should be {fault['msg']}") from None
 
 
 def signed(line: Line, message: Mapping[str, Any]) -> dict[str, Any]:

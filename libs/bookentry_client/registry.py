@@ -1,4 +1,4 @@
-"""The five calls of the registry's interface, for back offices that send fixed-width messages.
+"""The calls of the registry's interface, for back offices that send fixed-width messages.
 
 Each call returns a `ReturnCode` and raises nothing. What the original passes back through a pointer is
 returned behind the code. A call is sent again after a lost connection, and doing so is always safe.
@@ -8,6 +8,7 @@ import logging
 import time
 import zlib
 from base64 import b64decode
+from contextlib import suppress
 from pathlib import Path
 from typing import Self, TextIO
 from urllib.parse import quote, urlsplit
@@ -24,10 +25,9 @@ from bookentry_contracts.registry.calls import (
     BtpPutreq,
     Call,
 )
-from bookentry_contracts.registry.commands import MOST_MESSAGE_BYTES
+from bookentry_contracts.registry.commands import HEADER_BYTES, MOST_MESSAGE_BYTES
 from bookentry_contracts.registry.replies import CallResult, RequestState, ReturnCode
 
-_HEADER_BYTES = 24
 _POLL_MS = 250
 #: After this much silence, the call may have been lost with Redis.
 _RESEND_SECONDS = 10
@@ -104,10 +104,10 @@ class RegistryClient:
         return self._call(BtpPutreq, dataline)[0]
 
     def btp_get_msgid(self, dataline: bytes) -> tuple[ReturnCode, bytes]:
-        header = dataline[:_HEADER_BYTES]
+        header = dataline[:HEADER_BYTES]
         if not self._line:
             return ReturnCode.CALL_ERROR, b""
-        if len(header) < _HEADER_BYTES or not header[:14].isdigit():
+        if len(header) < HEADER_BYTES or not header[:14].isdigit():
             return ReturnCode.BAD_PARAMETERS, b""
         if header[14:].decode("latin-1") != self.operator_code:
             return ReturnCode.OPERATOR_CODE_ERROR, b""
@@ -119,7 +119,7 @@ class RegistryClient:
 
     def btp_getreq(self, dataline: bytes = b"") -> tuple[ReturnCode, bytes]:
         """The reply with this header, or without one the oldest. Empty if there is none."""
-        header = dataline[:_HEADER_BYTES]
+        header = dataline[:HEADER_BYTES]
         call_id = self._unanswered.setdefault(header, new_message_id())
         code, result = self._call(BtpGetreq, header, call_id=call_id)
         if result:
@@ -142,7 +142,8 @@ class RegistryClient:
         except OSError:
             return ReturnCode.BAD_PARAMETERS
         finally:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):
+                partial.unlink()
         return ReturnCode.SUCCESS
 
     def _call(
@@ -182,7 +183,7 @@ class RegistryClient:
         return None
 
     def _note(self, call: str, code: ReturnCode, *messages: bytes) -> bool:
-        shown = (message if self._trace else message[:_HEADER_BYTES] for message in messages if message)
+        shown = (message if self._trace else message[:HEADER_BYTES] for message in messages if message)
         words = [time.strftime("%Y-%m-%dT%H:%M:%S"), call, str(code.value)]
         words += (repr(message.decode("iso8859-7", "replace")) for message in shown)
         try:

@@ -1,15 +1,16 @@
-"""A file of the registry's fixed-width messages, one to a line."""
+"""Files of messages: SWIFT, ISO 20022, or the registry's fixed-width ones, one to a line."""
 
 import codecs
 from pathlib import Path
 
-from bookentry_contracts.registry.commands import MOST_MESSAGE_BYTES
+from bookentry_contracts.registry.commands import HEADER_BYTES, MOST_MESSAGE_BYTES
+from bookentry_formats.channels import documents_in
 from bookentry_formats.tables import TableError
 from bookentry_formats.tables.limits import MAX_FILE_BYTES
 from bookentry_formats.tables.reader import read_content
 
+_MOST_DOCUMENT_BYTES = 64 * 2**20
 _ENCODING = "iso8859-7"
-_HEADER_BYTES = 24
 _UTF16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
@@ -20,8 +21,8 @@ def read_fixed_width_messages(path: Path) -> list[bytes]:
     if not messages:
         raise TableError(path, "the file is empty")
     for number, message in messages.items():
-        if not (_HEADER_BYTES <= len(message) <= MOST_MESSAGE_BYTES and message[:4].isdigit()):
-            shape = f"starts with a service code and has {_HEADER_BYTES} to {MOST_MESSAGE_BYTES} characters"
+        if not (HEADER_BYTES <= len(message) <= MOST_MESSAGE_BYTES and message[:4].isdigit()):
+            shape = f"starts with a service code and has {HEADER_BYTES} to {MOST_MESSAGE_BYTES} characters"
             raise TableError(path, f"this is not a registry message, which {shape}", number)
     return list(messages.values())
 
@@ -37,3 +38,13 @@ def _in_iso_8859_7(path: Path, data: bytes) -> bytes:
     except UnicodeEncodeError as error:
         line = text.count("\n", 0, error.start) + 1
         raise TableError(path, "is not a character of ISO 8859-7", line, value=text[error.start]) from None
+
+
+def read_documents(file: Path) -> list[str] | None:
+    """The messages of a SWIFT or ISO 20022 file; None for a file of another kind."""
+    with file.open("rb") as opened:
+        content = opened.read(_MOST_DOCUMENT_BYTES + 1)
+    texts = documents_in(content)
+    if texts is not None and len(content) > _MOST_DOCUMENT_BYTES:
+        raise TableError(file, f"a file of messages can have {_MOST_DOCUMENT_BYTES // 2**20} MB at most")
+    return texts

@@ -2,7 +2,7 @@
 
 from stdnum import lei
 
-from bookentry_contracts.identifiers import is_reserved, isin_fault
+from bookentry_contracts.identifiers import full_bic, is_reserved, isin_fault
 from bookentry_contracts.participants import Applicant, CashRoute, Category, Details, Participant
 from bookentry_contracts.reference import Issue, Security, SecurityKind
 from bookentry_contracts.refusals import Refusal, refuse
@@ -49,7 +49,7 @@ def _check_cash_route(applicant: Applicant) -> Refusal | None:
 
 
 def _full_bic(bic: str | None) -> str | None:
-    return bic and bic.ljust(11, "X")
+    return bic and full_bic(bic)
 
 
 def admitted(applicant: Applicant, directory: Directory) -> Participant:

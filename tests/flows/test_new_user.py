@@ -104,3 +104,21 @@ def test_a_bad_setting_stops_a_service_at_its_start(tmp_path):
     assert done.returncode == 2
     assert "BOOKENTRY_RULES__TIMETABLE" in done.stderr
     assert "must ascend" in done.stderr
+
+
+@pytest.mark.long
+def test_after_a_restore_no_dead_password_is_offered_and_submit_sends_nothing_unanswerable(tmp_path):
+    scenario = ("--scenario", ROOT / "examples" / "two-banks", "--start", "2026-03-10T09:00")
+    row = "90,0001,{},2026,1,{}\n"
+    header = "code,sender,number,original_year,original_number,message_id\n"
+    with up(*scenario, cwd=tmp_path):
+        for ids, fault in ((["x" * 65], "should be 1 to 64"), (["same", "same"], "is given 2 times")):
+            (tmp_path / "rows.csv").write_text(
+                header + "".join(row.format(*each) for each in enumerate(ids, 1))
+            )
+            assert fault in bookentry("submit", "rows.csv", cwd=tmp_path, expect=2)
+        assert "No such instructions" in bookentry("status", cwd=tmp_path)
+        bookentry("backup", "copy", cwd=tmp_path)
+    bookentry("restore", "copy", "--data", "second", cwd=tmp_path)
+    with up(*scenario, "--data", "second", cwd=tmp_path):
+        assert not [name for name in read_connection(tmp_path / "second") if name.startswith("URL_")]

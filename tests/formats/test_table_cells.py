@@ -7,6 +7,7 @@ import csv
 import pytest
 
 from bookentry_contracts.commands import AdmitParticipant, RegisterSecurity
+from bookentry_contracts.sftr.commands import SetSftrMargin
 from bookentry_formats.tables import (
     Conventions,
     Layout,
@@ -126,3 +127,9 @@ def test_an_ambiguous_cell_is_named_with_a_way_to_settle_it(read, column, cells,
     with pytest.raises(TableError, match=advice) as refusal:
         read(column, *cells, **stated)
     assert f"table.csv, row 2, column {column}: '{cells[0]}' " in str(refusal.value)
+
+
+def test_money_of_five_places_is_not_taken_for_a_price(tmp_path):
+    (tmp_path / "margins.csv").write_text("margin\n18.750\n")
+    with pytest.raises(TableError, match=r"may be 18\.75 or 18750"):
+        read_table(tmp_path / "margins.csv", Layout(columns_of(SetSftrMargin)), Conventions())

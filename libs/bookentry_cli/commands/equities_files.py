@@ -13,7 +13,6 @@ from bookentry_cli import terminal
 from bookentry_cli.checks import parse_documents, show_check
 from bookentry_cli.markets import exchange_with_markets, read_as_configured
 from bookentry_cli.options import FILE_PATH, Connect, check_option, connectable, json_option, reads_tables
-from bookentry_cli.scenario.folder import read_documents
 from bookentry_cli.scenario.opening import read_participants
 from bookentry_cli.subcommands import conclude, signed
 from bookentry_client.line import Line
@@ -25,6 +24,7 @@ from bookentry_contracts.reading import Unreadable, explain, read_message
 from bookentry_contracts.refusals import Refusal, refuse
 from bookentry_contracts.streams import OPERATOR
 from bookentry_formats.clearing_files import Cut, read_clearing_file
+from bookentry_formats.message_files import read_documents
 from bookentry_formats.tables import Conventions, equity_instruction_layout, read_table
 
 Fields = dict[str, Any]

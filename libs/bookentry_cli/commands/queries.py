@@ -1,13 +1,13 @@
 """Questions to the running system: for a participant, or for the operator on its behalf."""
 
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 import click
-from pydantic import ValidationError
 
 from bookentry_cli import terminal
 from bookentry_cli.options import connected, json_option, participant_option
+from bookentry_cli.subcommands import build_query
 from bookentry_client.line import Line
 from bookentry_contracts.codes import Status, TransactionCode
 from bookentry_contracts.notices import (
@@ -21,21 +21,10 @@ from bookentry_contracts.notices import (
 from bookentry_contracts.queries import (
     PAGE,
     BalancesQuery,
-    BaseQuery,
     ClockQuery,
     ContractsQuery,
     StatusQuery,
 )
-
-Q = TypeVar("Q", bound=BaseQuery)
-
-
-def build_query(model: type[Q], **fields: Any) -> Q:
-    try:
-        return model(**fields)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise click.UsageError(f"{fault['loc'][0]} should be {fault['msg']}") from None
 
 
 @click.command()

@@ -76,7 +76,7 @@ def backup(folder: Path, keep: int | None, data: Path, database_url: str | None)
     try:
         with Nursery() as nursery:
             if stores.database_url or (data / "intake.sqlite").exists():
-                _each(nursery, stores, _OPTIONAL, "Preparing", "migrate")
+                _each(nursery, stores, _OPTIONAL, "Preparing", "create")
             _each(nursery, stores, _READERS_FIRST, "Backing up", "backup", str(target.resolve()))
             if Stores(target).verify(nursery):
                 raise ProgramFailed("The copied books do not verify.")

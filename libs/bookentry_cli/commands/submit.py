@@ -2,27 +2,33 @@
 
 import getpass
 import json
+from collections import Counter
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import click
+from pydantic import TypeAdapter, ValidationError
 
 from bookentry_cli import terminal
 from bookentry_cli.checks import instruction_fault, parse_documents, show_check
 from bookentry_cli.markets import market_command
 from bookentry_cli.options import FILE_PATH, Connect, check_option, connectable, json_option, reads_tables
-from bookentry_cli.scenario.folder import read_documents
 from bookentry_cli.scenario.opening import read_participants
 from bookentry_client.line import Line, new_message_id
 from bookentry_contracts.codes import Status
 from bookentry_contracts.commands.entry import MOST_IN_A_BATCH
 from bookentry_contracts.notices import StatusNotice
+from bookentry_contracts.reading import MAX_MESSAGE_BYTES
+from bookentry_contracts.refusals import shown
 from bookentry_contracts.streams import OPERATOR
+from bookentry_contracts.values import MessageId
+from bookentry_formats.message_files import read_documents
 from bookentry_formats.tables import Conventions, read_instructions
 
 Fields = dict[str, Any]
 _INSTRUCTIONS_PER_TRIP = 2000
+_MESSAGE_ID: TypeAdapter[str] = TypeAdapter(MessageId)
 
 
 @click.command()
@@ -111,7 +117,9 @@ def submit(
         raise click.UsageError(f"{file} is for equities; send it with `bookentry equities submit`.")
     with connect() as line:
         wrapped = _wrapped(line, messages, linked, {name: value for name, value in envelope.items() if value})
-        latest = _send(line, wrapped, [message["message_id"] for message in messages])
+        message_ids = [message["message_id"] for message in messages]
+        _check_answerable(wrapped, message_ids)
+        latest = _send(line, wrapped, message_ids)
     return _show_outcomes(latest, as_json)
 
 
@@ -131,6 +139,22 @@ def _wrapped(line: Line, messages: list[Fields], linked: bool, envelope: Fields)
         each if "command" in each else {"command": "submit", "instruction": each} for each in messages
     )
     return [command | envelope | {"by": getpass.getuser()} for command in commands]
+
+
+def _check_answerable(messages: list[Fields], message_ids: list[str]) -> None:
+    """Answers are told apart by their ids, which the rejection of these would not carry."""
+    for place, message in enumerate(messages, start=1):
+        if len(json.dumps(message)) > MAX_MESSAGE_BYTES:
+            raise click.UsageError(f"Message {place} has over {MAX_MESSAGE_BYTES:,} bytes. Nothing was sent.")
+    for message_id, uses in Counter(message_ids).items():
+        try:
+            _MESSAGE_ID.validate_python(message_id)
+        except ValidationError as error:
+            fault = f"should be {error.errors()[0]['msg']}"
+        else:
+            fault = f"is given {uses} times" if uses > 1 else ""
+        if fault:
+            raise click.UsageError(f"The message_id {shown(message_id)} {fault}. Nothing was sent.")
 
 
 def _send(line: Line, messages: list[Fields], message_ids: list[str]) -> list[StatusNotice | None]:

@@ -91,7 +91,7 @@ def up(
         known |= console.start(system, stores, nursery, known)
         credentials = _keep_connection(data, known, system, scenario)
         if scenario:
-            _load(system, scenario, credentials, timed=clock == "manual")
+            _forget_passwords(data, _load(system, scenario, credentials, timed=clock == "manual"))
         if start and system.operator.ask(ClockQuery(), ClockAnswer)[0].at < start:
             playing.play(system.operator, [playing.advance(start)])
         console.wait_until_ready(system, known)
@@ -131,7 +131,8 @@ def _keep_connection(
     ]
 
 
-def _load(system: System, scenario: Scenario, credentials: list[dict[str, Any]], *, timed: bool) -> None:
+def _load(system: System, scenario: Scenario, credentials: list[dict[str, Any]], *, timed: bool) -> list[str]:
+    """Returns the participants whose passwords were refused."""
     messages = [*playing.setup_messages(scenario), *credentials]
     if scenario.first_day and timed:
         day_before_last_row = scenario.steps[-1].at.date() - timedelta(days=1)
@@ -141,8 +142,24 @@ def _load(system: System, scenario: Scenario, credentials: list[dict[str, Any]],
             f"The scenario's {len(scenario.steps):,} timed rows are left out: they need --clock manual."
         )
     with terminal.progress("Loading", len(messages)) as advance, playing.naming_rows(scenario):
-        for result in playing.play(system.operator, messages, advance):
+        refused = playing.play(system.operator, messages, advance)
+    for result in refused:
+        if result.command != "set_credentials":
             terminal.remark(f"Refused: {result.command}: {result.reason}")
+    ids = {result.message_id for result in refused}
+    return [command["participant"] for command in credentials if command["message_id"] in ids]
+
+
+def _forget_passwords(data: Path, participants: list[str]) -> None:
+    """Theirs were set before this folder had a `connection.env`, as after a restore."""
+    if participants:
+        dead = set(map(connection.participant_variable, participants))
+        kept = {name: url for name, url in connection.read_connection(data).items() if name not in dead}
+        connection.write_connection(data, kept)
+        terminal.remark(
+            f"{', '.join(participants)} keep their earlier passwords; "
+            "`bookentry operator rotate-credentials` gives new ones."
+        )
 
 
 def _welcome(data: Path, system: System, clock: str, address: str) -> None:

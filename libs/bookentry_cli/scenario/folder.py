@@ -8,13 +8,12 @@ from pydantic import BaseModel, ValidationError
 
 from bookentry_contracts.commands import BaseCommand
 from bookentry_contracts.refusals import Refusal
-from bookentry_formats.channels import documents_in
+from bookentry_formats.message_files import read_documents
 from bookentry_formats.tables import Conventions, Layout, TableError, columns_of, read_table
 
 _SUFFIXES = (".csv", ".xlsx", ".jsonl")
 #: A table saved as one of these must not pass for an absent one.
 _MISTAKEN_SUFFIXES = (".xls", ".xlsm", ".ods", ".numbers", ".tsv", ".txt", ".json", ".csv.csv", ".csv.txt")
-_MOST_DOCUMENT_BYTES = 64 * 2**20
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -101,13 +100,3 @@ def opening_layout(command: type[BaseCommand], *further: type[BaseModel]) -> Lay
     """The table says which command its rows are, and they all come before the clock starts."""
     columns = columns_of(command, *further)
     return Layout({name: column for name, column in columns.items() if name not in ("command", "at")})
-
-
-def read_documents(file: Path) -> list[str] | None:
-    """The messages of a SWIFT or ISO 20022 file; None for a file of another kind."""
-    with file.open("rb") as opened:
-        content = opened.read(_MOST_DOCUMENT_BYTES + 1)
-    texts = documents_in(content)
-    if texts is not None and len(content) > _MOST_DOCUMENT_BYTES:
-        raise TableError(file, f"a file of messages can have {_MOST_DOCUMENT_BYTES // 2**20} MB at most")
-    return texts

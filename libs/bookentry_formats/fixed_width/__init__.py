@@ -2,7 +2,6 @@
 
 from bookentry_formats.fixed_width.checks import ALL, first_fault, permitted
 from bookentry_formats.fixed_width.codec import (
-    HEADER_BYTES,
     Body,
     Header,
     decode,
@@ -17,7 +16,6 @@ from bookentry_formats.fixed_width.layouts import CORPORATE_ACTION_TYPES, LABELS
 __all__ = [
     "ALL",
     "CORPORATE_ACTION_TYPES",
-    "HEADER_BYTES",
     "LABELS",
     "LAYOUTS",
     "Body",

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import date, time
 from typing import NamedTuple
 
+from bookentry_contracts.registry.commands import HEADER_BYTES
 from bookentry_formats.fixed_width.layouts import Field, Layout
 
-HEADER_BYTES = 24
 _HEADER = re.compile(rb"([0-9]{4})([0-9]{10})([!-~][ -~]{9})")
 _PRIVATE_USE = 0xF700
 #: ISO 8859-7. Its three unassigned bytes get characters too, so that any message can be read and echoed.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from bookentry_contracts.identifiers import is_subsidiary, split_account
+from bookentry_contracts.identifiers import full_bic, is_subsidiary, split_account
 from bookentry_contracts.participants import Participant
 from bookentry_contracts.values import EURO
 from bookentry_formats.documents import DEPOSITORY_BIC
@@ -87,7 +87,7 @@ def transaction_type(code: str | None, *, delivers: bool, side: str | None = Non
 def party_id(code: str, participants: Mapping[str, Participant]) -> Xml | None:
     """By BIC where that names one participant only, and otherwise by code."""
     bic = known.bic if (known := participants.get(code)) else None
-    if bic and sum((p.bic or "").ljust(11, "X") == bic.ljust(11, "X") for p in participants.values()) == 1:
+    if bic and sum(full_bic(p.bic or "") == full_bic(bic) for p in participants.values()) == 1:
         return element("Id/AnyBIC", bic)
     return element("Id/PrtryId", element("Id", code), element("Issr", DEPOSITORY_BIC))
 

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from bookentry_contracts.identifiers import full_bic
 from bookentry_contracts.reading import Unreadable, read_message
 from bookentry_formats.documents import DEPOSITORY_BIC
 from bookentry_formats.iso20022.conditions import check_conditions, check_payment
@@ -133,7 +134,7 @@ class EquitiesReader:
         return None if self._is_here(named) else named
 
     def _is_here(self, named: Node) -> bool:
-        return named.text.ljust(11, "X") == self.place.ljust(11, "X")
+        return full_bic(named.text) == full_bic(self.place)
 
     def _quantity(self) -> int:
         node = self.message.need("QtyAndAcctDtls/SttlmQty/Qty/*")

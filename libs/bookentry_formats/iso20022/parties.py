@@ -4,18 +4,20 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bookentry_contracts.identifiers import account_fault, is_subsidiary, split_account, subsidiary_of
-from bookentry_contracts.participants import Participant
+from bookentry_contracts.identifiers import (
+    account_fault,
+    full_bic,
+    is_subsidiary,
+    split_account,
+    subsidiary_of,
+)
+from bookentry_contracts.participants import Participant, Standing
 from bookentry_formats.documents import DEPOSITORY_BIC
 from bookentry_formats.xml_documents import Node
 
 _BICS = ("AnyBIC", "BICFI", "BICOrBEI", "BIC")
 _CODE = re.compile("[0-9]{1,4}")
 _BIC = re.compile("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
-
-
-def _full(bic: str) -> str:
-    return bic.ljust(11, "X")
 
 
 def identification(party: Node | None) -> Node | None:
@@ -67,10 +69,12 @@ class Parties:
             return [text.zfill(4)]
         if not _BIC.fullmatch(text):
             raise named.refused("is neither a BIC nor a participant code")
-        bics = {code: _full(known.bic) for code, known in self.participants.items() if known.bic}
-        exact = [code for code, bic in bics.items() if bic == _full(text)]
+        bics = {code: full_bic(known.bic) for code, known in self.participants.items() if known.bic}
+        exact = [code for code, bic in bics.items() if bic == full_bic(text)]
         if codes := exact or [code for code, bic in bics.items() if bic[:8] == text[:8]]:
-            return sorted(codes)
+            # A successor may have taken over the BIC of a participant that has left.
+            present = [code for code in codes if self.participants[code].standing is not Standing.ENDED]
+            return sorted(present or codes)
         raise named.refused("is not the BIC of a participant")
 
     def code(self, named: Node) -> str:

@@ -2,21 +2,17 @@
 
 from collections.abc import Mapping
 
-from bookentry_contracts.identifiers import is_subsidiary, subsidiary_of
+from bookentry_contracts.identifiers import full_bic, is_subsidiary, subsidiary_of
 from bookentry_contracts.participants import Participant, Standing
-
-
-def in_full(bic: str) -> str:
-    return bic.ljust(11, "X")
 
 
 def holders(bic: str, participants: Mapping[str, Participant]) -> list[str]:
     """The codes registered for a BIC or, failing that, for its head office. Never a subsidiary's."""
-    for wanted in (in_full(bic), in_full(bic[:8])):
+    for wanted in (full_bic(bic), full_bic(bic[:8])):
         found = [
             p
             for p in participants.values()
-            if p.bic and in_full(p.bic) == wanted and not is_subsidiary(p.code)
+            if p.bic and full_bic(p.bic) == wanted and not is_subsidiary(p.code)
         ]
         if found:
             # A successor may have taken over the BIC of a participant that has left.

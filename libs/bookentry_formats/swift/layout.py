@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
-from bookentry_contracts.identifiers import is_subsidiary, split_account
+from bookentry_contracts.identifiers import full_bic, is_subsidiary, split_account
 from bookentry_contracts.participants import Participant
 from bookentry_formats.documents import DEPOSITORY_BIC, Addressee
-from bookentry_formats.swift.bics import holders, in_full
+from bookentry_formats.swift.bics import holders
 from bookentry_formats.swift.message_types import agent_qualifier
 from bookentry_formats.swift.values import CHARACTERS
 
@@ -32,7 +32,7 @@ def block(name: str, *parts: str | Lines | None) -> Lines:
 
 
 def message(kind: str, sender: str, receiver: str, lines: Iterable[str]) -> bytes:
-    sender, receiver = in_full(sender), in_full(receiver)
+    sender, receiver = full_bic(sender), full_bic(receiver)
     header = f"{{1:F01{sender[:8]}A{sender[8:]}0000000000}}{{2:I{kind}{receiver[:8]}X{receiver[8:]}N}}{{4:"
     return "\r\n".join([header, *lines, "-}"]).encode()
 

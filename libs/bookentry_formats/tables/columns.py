@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from bookentry_contracts.values import Exact, Shaped, Temporal
+from bookentry_contracts.values import Exact, Percentage, Shaped, Temporal
 
 
 class Kind(Enum):
@@ -43,11 +43,7 @@ class Column:
     places: int = 0
     choices: tuple[str, ...] = ()
     signed: bool = False
-
-    @property
-    def percentage(self) -> bool:
-        """Rates and prices, which alone are finer than a cent."""
-        return self.places > 2
+    percentage: bool = False
 
 
 Columns = Mapping[str, Column]
@@ -127,6 +123,7 @@ def _shaped(shape: Shaped) -> Column:
             int(run["most"]) if run else None,
             shape.places,
             signed=shape.pattern.startswith("-?"),
+            percentage=isinstance(shape, Percentage),
         )
     if run := _RUN_OF_DIGITS.fullmatch(shape.pattern):
         return Column(Kind.DIGITS, None if run["least"] else int(run["most"]))

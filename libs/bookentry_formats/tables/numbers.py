@@ -100,7 +100,7 @@ def _spelled(text: str, column: Column, decimal_mark: Habit) -> Decimal | None:
     rewrite = f"write {large} or {small:.{4 if small * 100 % 1 else 2}f}"
     number = readings[decimal_mark.settle(doubt, rewrite, (".", ","))]
     if number == small and text.endswith("0") and not column.percentage and not decimal_mark.stated:
-        # Nobody writes money to three places, so this cell may well break its file's habit.
+        # Money is seldom written to three places, so this cell may well break its file's habit.
         raise AmbiguousCellError(
             f"{doubt}; {rewrite}, or give {decimal_mark.option} {text[-4]} for the first"
         )
