@@ -58,7 +58,7 @@ class Server:
             socket_keepalive=True,
             graceful_timeout=None,
             apply_types=False,
-            logger=logging.getLogger("faststream"),  # of a library's lines, only warnings are kept
+            logger=logging.getLogger("subscribers"),  # not ours by name, so only its warnings are kept
             log_level=logging.DEBUG,
         )
         self.app = FastStream(

@@ -4,7 +4,8 @@ info:
   title: bookentry
   version: '1'
   description: Each channel is a Redis stream, and each entry has one field, `message`. A participant's streams may also carry
-    SWIFT FIN or ISO 20022 text in that field. Readers ignore unknown fields and notice types.
+    SWIFT FIN or ISO 20022 text in that field, or the registry's fixed-width messages. Readers ignore unknown fields and notice
+    types.
 defaultContentType: application/json
 channels:
   intake:
@@ -44,6 +45,10 @@ channels:
         $ref: '#/components/messages/PledgeRelease'
       Cancellation:
         $ref: '#/components/messages/Cancellation'
+      EquityBalancesQuery:
+        $ref: '#/components/messages/EquityBalancesQuery'
+      EquityInstructionsQuery:
+        $ref: '#/components/messages/EquityInstructionsQuery'
       StatusQuery:
         $ref: '#/components/messages/StatusQuery'
       BalancesQuery:
@@ -64,6 +69,120 @@ channels:
         $ref: '#/components/messages/RequestAuction'
       Offer:
         $ref: '#/components/messages/Offer'
+      RegisterCashAccount:
+        $ref: '#/components/messages/RegisterCashAccount'
+      ConfirmCashAccount:
+        $ref: '#/components/messages/ConfirmCashAccount'
+      CloseCashAccount:
+        $ref: '#/components/messages/CloseCashAccount'
+      FundAccount:
+        $ref: '#/components/messages/FundAccount'
+      DefundAccount:
+        $ref: '#/components/messages/DefundAccount'
+      ResignAsBank:
+        $ref: '#/components/messages/ResignAsBank'
+      ReportDisruption:
+        $ref: '#/components/messages/ReportDisruption'
+      Instruct:
+        $ref: '#/components/messages/Instruct'
+      AmendInstruction:
+        $ref: '#/components/messages/AmendInstruction'
+      SetCondition:
+        $ref: '#/components/messages/SetCondition'
+      CancelInstruction:
+        $ref: '#/components/messages/CancelInstruction'
+      ProviderReport:
+        $ref: '#/components/messages/ProviderReport'
+      ClearingFile:
+        $ref: '#/components/messages/ClearingFile'
+      WithdrawOrder:
+        $ref: '#/components/messages/WithdrawOrder'
+      ConfirmLeg:
+        $ref: '#/components/messages/ConfirmLeg'
+      ReleaseDelivered:
+        $ref: '#/components/messages/ReleaseDelivered'
+      Earmark:
+        $ref: '#/components/messages/Earmark'
+      LiftEarmark:
+        $ref: '#/components/messages/LiftEarmark'
+      DeliverToCcp:
+        $ref: '#/components/messages/DeliverToCcp'
+      OpenShare:
+        $ref: '#/components/messages/OpenShare'
+      OpenGroupShare:
+        $ref: '#/components/messages/OpenGroupShare'
+      LookUpInvestor:
+        $ref: '#/components/messages/LookUpInvestor'
+      ListMembers:
+        $ref: '#/components/messages/ListMembers'
+      ChangeDetails:
+        $ref: '#/components/messages/ChangeDetails'
+      RegisterAuthorisation:
+        $ref: '#/components/messages/RegisterAuthorisation'
+      DeactivateAuthorisation:
+        $ref: '#/components/messages/DeactivateAuthorisation'
+      DirectTransfer:
+        $ref: '#/components/messages/DirectTransfer'
+      ReleaseHolding:
+        $ref: '#/components/messages/ReleaseHolding'
+      ReceiveHolding:
+        $ref: '#/components/messages/ReceiveHolding'
+      CancelTransfer:
+        $ref: '#/components/messages/CancelTransfer'
+      JointTransfer:
+        $ref: '#/components/messages/JointTransfer'
+      AnalyseTrade:
+        $ref: '#/components/messages/AnalyseTrade'
+      CancelAnalysis:
+        $ref: '#/components/messages/CancelAnalysis'
+      SharesFile:
+        $ref: '#/components/messages/SharesFile'
+      ChangesFile:
+        $ref: '#/components/messages/ChangesFile'
+      BalancesFile:
+        $ref: '#/components/messages/BalancesFile'
+      MovementsFile:
+        $ref: '#/components/messages/MovementsFile'
+      CorporateActionsFile:
+        $ref: '#/components/messages/CorporateActionsFile'
+      RegistryMessage:
+        $ref: '#/components/messages/RegistryMessage'
+      BtpInit:
+        $ref: '#/components/messages/BtpInit'
+      BtpPutreq:
+        $ref: '#/components/messages/BtpPutreq'
+      BtpChkstatus:
+        $ref: '#/components/messages/BtpChkstatus'
+      BtpGetreq:
+        $ref: '#/components/messages/BtpGetreq'
+      BtpDownloadfile:
+        $ref: '#/components/messages/BtpDownloadfile'
+      IdentifySftrClient:
+        $ref: '#/components/messages/IdentifySftrClient'
+      SupplySftrFee:
+        $ref: '#/components/messages/SupplySftrFee'
+      BackLoadSftr:
+        $ref: '#/components/messages/BackLoadSftr'
+      CorrectSftrReport:
+        $ref: '#/components/messages/CorrectSftrReport'
+      DropSftrReport:
+        $ref: '#/components/messages/DropSftrReport'
+      ReportSftrError:
+        $ref: '#/components/messages/ReportSftrError'
+      DeclareSftrReuse:
+        $ref: '#/components/messages/DeclareSftrReuse'
+      UploadSftrFile:
+        $ref: '#/components/messages/UploadSftrFile'
+      SetSftrAccount:
+        $ref: '#/components/messages/SetSftrAccount'
+      DescribeSftrLoan:
+        $ref: '#/components/messages/DescribeSftrLoan'
+      SetSftrMargin:
+        $ref: '#/components/messages/SetSftrMargin'
+      RecordSftrAction:
+        $ref: '#/components/messages/RecordSftrAction'
+      EndSftrPositions:
+        $ref: '#/components/messages/EndSftrPositions'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -114,6 +233,44 @@ channels:
         $ref: '#/components/messages/Resent'
       BacklogNotice:
         $ref: '#/components/messages/BacklogNotice'
+      EquityStatus:
+        $ref: '#/components/messages/EquityStatus'
+      OrdersNotice:
+        $ref: '#/components/messages/OrdersNotice'
+      NetCashNotice:
+        $ref: '#/components/messages/NetCashNotice'
+      CashNotice:
+        $ref: '#/components/messages/CashNotice'
+      BankNotice:
+        $ref: '#/components/messages/BankNotice'
+      TimetableNotice:
+        $ref: '#/components/messages/TimetableNotice'
+      FileRefused:
+        $ref: '#/components/messages/FileRefused'
+      ProviderOrder:
+        $ref: '#/components/messages/ProviderOrder'
+      EquityBalancesAnswer:
+        $ref: '#/components/messages/EquityBalancesAnswer'
+      EquityInstructionsAnswer:
+        $ref: '#/components/messages/EquityInstructionsAnswer'
+      UtiNotice:
+        $ref: '#/components/messages/UtiNotice'
+      SftrNotice:
+        $ref: '#/components/messages/SftrNotice'
+      SftrFileRefused:
+        $ref: '#/components/messages/SftrFileRefused'
+    parameters:
+      participant:
+        description: The participant's code of 4 digits.
+  replies:
+    address: replies:{participant}
+    messages:
+      FunctionReply:
+        $ref: '#/components/messages/FunctionReply'
+      CallResult:
+        $ref: '#/components/messages/CallResult'
+      ApprovalNotice:
+        $ref: '#/components/messages/ApprovalNotice'
     parameters:
       participant:
         description: The participant's code of 4 digits.
@@ -206,6 +363,186 @@ channels:
         $ref: '#/components/messages/WaivePenalty'
       MultiplyPenalty:
         $ref: '#/components/messages/MultiplyPenalty'
+      SetOperator:
+        $ref: '#/components/messages/SetOperator'
+      SetEquity:
+        $ref: '#/components/messages/SetEquity'
+      SetSystemOperator:
+        $ref: '#/components/messages/SetSystemOperator'
+      SetForeignMarket:
+        $ref: '#/components/messages/SetForeignMarket'
+      LoadShares:
+        $ref: '#/components/messages/LoadShares'
+      AssignShares:
+        $ref: '#/components/messages/AssignShares'
+      Freeze:
+        $ref: '#/components/messages/Freeze'
+      Unfreeze:
+        $ref: '#/components/messages/Unfreeze'
+      FlagMainShare:
+        $ref: '#/components/messages/FlagMainShare'
+      AddCycle:
+        $ref: '#/components/messages/AddCycle'
+      DelayCycle:
+        $ref: '#/components/messages/DelayCycle'
+      CancelByLaw:
+        $ref: '#/components/messages/CancelByLaw'
+      AdmitSettlementBank:
+        $ref: '#/components/messages/AdmitSettlementBank'
+      RegisterCashAccount:
+        $ref: '#/components/messages/RegisterCashAccount'
+      ConfirmCashAccount:
+        $ref: '#/components/messages/ConfirmCashAccount'
+      CloseCashAccount:
+        $ref: '#/components/messages/CloseCashAccount'
+      FundAccount:
+        $ref: '#/components/messages/FundAccount'
+      DefundAccount:
+        $ref: '#/components/messages/DefundAccount'
+      ResignAsBank:
+        $ref: '#/components/messages/ResignAsBank'
+      ReportDisruption:
+        $ref: '#/components/messages/ReportDisruption'
+      ExtendResignation:
+        $ref: '#/components/messages/ExtendResignation'
+      RemoveSettlementBank:
+        $ref: '#/components/messages/RemoveSettlementBank'
+      SetCashAgent:
+        $ref: '#/components/messages/SetCashAgent'
+      Instruct:
+        $ref: '#/components/messages/Instruct'
+      AmendInstruction:
+        $ref: '#/components/messages/AmendInstruction'
+      SetCondition:
+        $ref: '#/components/messages/SetCondition'
+      CancelInstruction:
+        $ref: '#/components/messages/CancelInstruction'
+      ProviderReport:
+        $ref: '#/components/messages/ProviderReport'
+      ClearingFile:
+        $ref: '#/components/messages/ClearingFile'
+      WithdrawOrder:
+        $ref: '#/components/messages/WithdrawOrder'
+      ConfirmLeg:
+        $ref: '#/components/messages/ConfirmLeg'
+      ReleaseDelivered:
+        $ref: '#/components/messages/ReleaseDelivered'
+      Earmark:
+        $ref: '#/components/messages/Earmark'
+      LiftEarmark:
+        $ref: '#/components/messages/LiftEarmark'
+      DeliverToCcp:
+        $ref: '#/components/messages/DeliverToCcp'
+      OpenShare:
+        $ref: '#/components/messages/OpenShare'
+      OpenGroupShare:
+        $ref: '#/components/messages/OpenGroupShare'
+      LookUpInvestor:
+        $ref: '#/components/messages/LookUpInvestor'
+      ListMembers:
+        $ref: '#/components/messages/ListMembers'
+      ChangeDetails:
+        $ref: '#/components/messages/ChangeDetails'
+      RegisterAuthorisation:
+        $ref: '#/components/messages/RegisterAuthorisation'
+      DeactivateAuthorisation:
+        $ref: '#/components/messages/DeactivateAuthorisation'
+      DirectTransfer:
+        $ref: '#/components/messages/DirectTransfer'
+      ReleaseHolding:
+        $ref: '#/components/messages/ReleaseHolding'
+      ReceiveHolding:
+        $ref: '#/components/messages/ReceiveHolding'
+      CancelTransfer:
+        $ref: '#/components/messages/CancelTransfer'
+      JointTransfer:
+        $ref: '#/components/messages/JointTransfer'
+      AnalyseTrade:
+        $ref: '#/components/messages/AnalyseTrade'
+      CancelAnalysis:
+        $ref: '#/components/messages/CancelAnalysis'
+      SharesFile:
+        $ref: '#/components/messages/SharesFile'
+      ChangesFile:
+        $ref: '#/components/messages/ChangesFile'
+      BalancesFile:
+        $ref: '#/components/messages/BalancesFile'
+      MovementsFile:
+        $ref: '#/components/messages/MovementsFile'
+      CorporateActionsFile:
+        $ref: '#/components/messages/CorporateActionsFile'
+      RegistryMessage:
+        $ref: '#/components/messages/RegistryMessage'
+      BtpInit:
+        $ref: '#/components/messages/BtpInit'
+      BtpPutreq:
+        $ref: '#/components/messages/BtpPutreq'
+      BtpChkstatus:
+        $ref: '#/components/messages/BtpChkstatus'
+      BtpGetreq:
+        $ref: '#/components/messages/BtpGetreq'
+      BtpDownloadfile:
+        $ref: '#/components/messages/BtpDownloadfile'
+      ApproveAuthorisation:
+        $ref: '#/components/messages/ApproveAuthorisation'
+      RefuseAuthorisation:
+        $ref: '#/components/messages/RefuseAuthorisation'
+      ApplyChange:
+        $ref: '#/components/messages/ApplyChange'
+      CancelChange:
+        $ref: '#/components/messages/CancelChange'
+      CancelShare:
+        $ref: '#/components/messages/CancelShare'
+      RegisterIssuer:
+        $ref: '#/components/messages/RegisterIssuer'
+      RegisterCorporateAction:
+        $ref: '#/components/messages/RegisterCorporateAction'
+      CompleteCorporateAction:
+        $ref: '#/components/messages/CompleteCorporateAction'
+      CancelCorporateAction:
+        $ref: '#/components/messages/CancelCorporateAction'
+      SetSftrDelegation:
+        $ref: '#/components/messages/SetSftrDelegation'
+      SetSftrParty:
+        $ref: '#/components/messages/SetSftrParty'
+      SetSftrSecurity:
+        $ref: '#/components/messages/SetSftrSecurity'
+      SetSftrPrice:
+        $ref: '#/components/messages/SetSftrPrice'
+      SetSftrAgreement:
+        $ref: '#/components/messages/SetSftrAgreement'
+      SendSftrReports:
+        $ref: '#/components/messages/SendSftrReports'
+      IdentifySftrClient:
+        $ref: '#/components/messages/IdentifySftrClient'
+      SupplySftrFee:
+        $ref: '#/components/messages/SupplySftrFee'
+      BackLoadSftr:
+        $ref: '#/components/messages/BackLoadSftr'
+      CorrectSftrReport:
+        $ref: '#/components/messages/CorrectSftrReport'
+      DropSftrReport:
+        $ref: '#/components/messages/DropSftrReport'
+      ReportSftrError:
+        $ref: '#/components/messages/ReportSftrError'
+      DeclareSftrReuse:
+        $ref: '#/components/messages/DeclareSftrReuse'
+      UploadSftrFile:
+        $ref: '#/components/messages/UploadSftrFile'
+      SetSftrAccount:
+        $ref: '#/components/messages/SetSftrAccount'
+      DescribeSftrLoan:
+        $ref: '#/components/messages/DescribeSftrLoan'
+      SetSftrMargin:
+        $ref: '#/components/messages/SetSftrMargin'
+      RecordSftrAction:
+        $ref: '#/components/messages/RecordSftrAction'
+      EndSftrPositions:
+        $ref: '#/components/messages/EndSftrPositions'
+      EquityBalancesQuery:
+        $ref: '#/components/messages/EquityBalancesQuery'
+      EquityInstructionsQuery:
+        $ref: '#/components/messages/EquityInstructionsQuery'
       StatusQuery:
         $ref: '#/components/messages/StatusQuery'
       BalancesQuery:
@@ -265,6 +602,32 @@ channels:
         $ref: '#/components/messages/Resent'
       BacklogNotice:
         $ref: '#/components/messages/BacklogNotice'
+      EquityStatus:
+        $ref: '#/components/messages/EquityStatus'
+      OrdersNotice:
+        $ref: '#/components/messages/OrdersNotice'
+      NetCashNotice:
+        $ref: '#/components/messages/NetCashNotice'
+      CashNotice:
+        $ref: '#/components/messages/CashNotice'
+      BankNotice:
+        $ref: '#/components/messages/BankNotice'
+      TimetableNotice:
+        $ref: '#/components/messages/TimetableNotice'
+      FileRefused:
+        $ref: '#/components/messages/FileRefused'
+      ProviderOrder:
+        $ref: '#/components/messages/ProviderOrder'
+      EquityBalancesAnswer:
+        $ref: '#/components/messages/EquityBalancesAnswer'
+      EquityInstructionsAnswer:
+        $ref: '#/components/messages/EquityInstructionsAnswer'
+      UtiNotice:
+        $ref: '#/components/messages/UtiNotice'
+      SftrNotice:
+        $ref: '#/components/messages/SftrNotice'
+      SftrFileRefused:
+        $ref: '#/components/messages/SftrFileRefused'
 operations:
   intake:
     action: receive
@@ -274,6 +637,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/notices'
+  replies:
+    action: send
+    channel:
+      $ref: '#/channels/replies'
   commands:
     action: receive
     channel:
@@ -335,6 +702,12 @@ components:
     Cancellation:
       payload:
         $ref: '#/components/schemas/Cancellation'
+    EquityBalancesQuery:
+      payload:
+        $ref: '#/components/schemas/EquityBalancesQuery'
+    EquityInstructionsQuery:
+      payload:
+        $ref: '#/components/schemas/EquityInstructionsQuery'
     StatusQuery:
       payload:
         $ref: '#/components/schemas/StatusQuery'
@@ -365,6 +738,177 @@ components:
     Offer:
       payload:
         $ref: '#/components/schemas/Offer'
+    RegisterCashAccount:
+      payload:
+        $ref: '#/components/schemas/RegisterCashAccount'
+    ConfirmCashAccount:
+      payload:
+        $ref: '#/components/schemas/ConfirmCashAccount'
+    CloseCashAccount:
+      payload:
+        $ref: '#/components/schemas/CloseCashAccount'
+    FundAccount:
+      payload:
+        $ref: '#/components/schemas/FundAccount'
+    DefundAccount:
+      payload:
+        $ref: '#/components/schemas/DefundAccount'
+    ResignAsBank:
+      payload:
+        $ref: '#/components/schemas/ResignAsBank'
+    ReportDisruption:
+      payload:
+        $ref: '#/components/schemas/ReportDisruption'
+    Instruct:
+      payload:
+        $ref: '#/components/schemas/Instruct'
+    AmendInstruction:
+      payload:
+        $ref: '#/components/schemas/AmendInstruction'
+    SetCondition:
+      payload:
+        $ref: '#/components/schemas/SetCondition'
+    CancelInstruction:
+      payload:
+        $ref: '#/components/schemas/CancelInstruction'
+    ProviderReport:
+      payload:
+        $ref: '#/components/schemas/ProviderReport'
+    ClearingFile:
+      payload:
+        $ref: '#/components/schemas/ClearingFile'
+    WithdrawOrder:
+      payload:
+        $ref: '#/components/schemas/WithdrawOrder'
+    ConfirmLeg:
+      payload:
+        $ref: '#/components/schemas/ConfirmLeg'
+    ReleaseDelivered:
+      payload:
+        $ref: '#/components/schemas/ReleaseDelivered'
+    Earmark:
+      payload:
+        $ref: '#/components/schemas/Earmark'
+    LiftEarmark:
+      payload:
+        $ref: '#/components/schemas/LiftEarmark'
+    DeliverToCcp:
+      payload:
+        $ref: '#/components/schemas/DeliverToCcp'
+    OpenShare:
+      payload:
+        $ref: '#/components/schemas/OpenShare'
+    OpenGroupShare:
+      payload:
+        $ref: '#/components/schemas/OpenGroupShare'
+    LookUpInvestor:
+      payload:
+        $ref: '#/components/schemas/LookUpInvestor'
+    ListMembers:
+      payload:
+        $ref: '#/components/schemas/ListMembers'
+    ChangeDetails:
+      payload:
+        $ref: '#/components/schemas/ChangeDetails'
+    RegisterAuthorisation:
+      payload:
+        $ref: '#/components/schemas/RegisterAuthorisation'
+    DeactivateAuthorisation:
+      payload:
+        $ref: '#/components/schemas/DeactivateAuthorisation'
+    DirectTransfer:
+      payload:
+        $ref: '#/components/schemas/DirectTransfer'
+    ReleaseHolding:
+      payload:
+        $ref: '#/components/schemas/ReleaseHolding'
+    ReceiveHolding:
+      payload:
+        $ref: '#/components/schemas/ReceiveHolding'
+    CancelTransfer:
+      payload:
+        $ref: '#/components/schemas/CancelTransfer'
+    JointTransfer:
+      payload:
+        $ref: '#/components/schemas/JointTransfer'
+    AnalyseTrade:
+      payload:
+        $ref: '#/components/schemas/AnalyseTrade'
+    CancelAnalysis:
+      payload:
+        $ref: '#/components/schemas/CancelAnalysis'
+    SharesFile:
+      payload:
+        $ref: '#/components/schemas/SharesFile'
+    ChangesFile:
+      payload:
+        $ref: '#/components/schemas/ChangesFile'
+    BalancesFile:
+      payload:
+        $ref: '#/components/schemas/BalancesFile'
+    MovementsFile:
+      payload:
+        $ref: '#/components/schemas/MovementsFile'
+    CorporateActionsFile:
+      payload:
+        $ref: '#/components/schemas/CorporateActionsFile'
+    RegistryMessage:
+      payload:
+        $ref: '#/components/schemas/RegistryMessage'
+    BtpInit:
+      payload:
+        $ref: '#/components/schemas/BtpInit'
+    BtpPutreq:
+      payload:
+        $ref: '#/components/schemas/BtpPutreq'
+    BtpChkstatus:
+      payload:
+        $ref: '#/components/schemas/BtpChkstatus'
+    BtpGetreq:
+      payload:
+        $ref: '#/components/schemas/BtpGetreq'
+    BtpDownloadfile:
+      payload:
+        $ref: '#/components/schemas/BtpDownloadfile'
+    IdentifySftrClient:
+      payload:
+        $ref: '#/components/schemas/IdentifySftrClient'
+    SupplySftrFee:
+      payload:
+        $ref: '#/components/schemas/SupplySftrFee'
+    BackLoadSftr:
+      payload:
+        $ref: '#/components/schemas/BackLoadSftr'
+    CorrectSftrReport:
+      payload:
+        $ref: '#/components/schemas/CorrectSftrReport'
+    DropSftrReport:
+      payload:
+        $ref: '#/components/schemas/DropSftrReport'
+    ReportSftrError:
+      payload:
+        $ref: '#/components/schemas/ReportSftrError'
+    DeclareSftrReuse:
+      payload:
+        $ref: '#/components/schemas/DeclareSftrReuse'
+    UploadSftrFile:
+      payload:
+        $ref: '#/components/schemas/UploadSftrFile'
+    SetSftrAccount:
+      payload:
+        $ref: '#/components/schemas/SetSftrAccount'
+    DescribeSftrLoan:
+      payload:
+        $ref: '#/components/schemas/DescribeSftrLoan'
+    SetSftrMargin:
+      payload:
+        $ref: '#/components/schemas/SetSftrMargin'
+    RecordSftrAction:
+      payload:
+        $ref: '#/components/schemas/RecordSftrAction'
+    EndSftrPositions:
+      payload:
+        $ref: '#/components/schemas/EndSftrPositions'
     StatusNotice:
       payload:
         $ref: '#/components/schemas/StatusNotice'
@@ -431,6 +975,54 @@ components:
     BacklogNotice:
       payload:
         $ref: '#/components/schemas/BacklogNotice'
+    EquityStatus:
+      payload:
+        $ref: '#/components/schemas/EquityStatus'
+    OrdersNotice:
+      payload:
+        $ref: '#/components/schemas/OrdersNotice'
+    NetCashNotice:
+      payload:
+        $ref: '#/components/schemas/NetCashNotice'
+    CashNotice:
+      payload:
+        $ref: '#/components/schemas/CashNotice'
+    BankNotice:
+      payload:
+        $ref: '#/components/schemas/BankNotice'
+    TimetableNotice:
+      payload:
+        $ref: '#/components/schemas/TimetableNotice'
+    FileRefused:
+      payload:
+        $ref: '#/components/schemas/FileRefused'
+    ProviderOrder:
+      payload:
+        $ref: '#/components/schemas/ProviderOrder'
+    EquityBalancesAnswer:
+      payload:
+        $ref: '#/components/schemas/EquityBalancesAnswer'
+    EquityInstructionsAnswer:
+      payload:
+        $ref: '#/components/schemas/EquityInstructionsAnswer'
+    UtiNotice:
+      payload:
+        $ref: '#/components/schemas/UtiNotice'
+    SftrNotice:
+      payload:
+        $ref: '#/components/schemas/SftrNotice'
+    SftrFileRefused:
+      payload:
+        $ref: '#/components/schemas/SftrFileRefused'
+    FunctionReply:
+      payload:
+        $ref: '#/components/schemas/FunctionReply'
+    CallResult:
+      payload:
+        $ref: '#/components/schemas/CallResult'
+    ApprovalNotice:
+      payload:
+        $ref: '#/components/schemas/ApprovalNotice'
     AdmitParticipant:
       payload:
         $ref: '#/components/schemas/AdmitParticipant'
@@ -548,6 +1140,99 @@ components:
     MultiplyPenalty:
       payload:
         $ref: '#/components/schemas/MultiplyPenalty'
+    SetOperator:
+      payload:
+        $ref: '#/components/schemas/SetOperator'
+    SetEquity:
+      payload:
+        $ref: '#/components/schemas/SetEquity'
+    SetSystemOperator:
+      payload:
+        $ref: '#/components/schemas/SetSystemOperator'
+    SetForeignMarket:
+      payload:
+        $ref: '#/components/schemas/SetForeignMarket'
+    LoadShares:
+      payload:
+        $ref: '#/components/schemas/LoadShares'
+    AssignShares:
+      payload:
+        $ref: '#/components/schemas/AssignShares'
+    Freeze:
+      payload:
+        $ref: '#/components/schemas/Freeze'
+    Unfreeze:
+      payload:
+        $ref: '#/components/schemas/Unfreeze'
+    FlagMainShare:
+      payload:
+        $ref: '#/components/schemas/FlagMainShare'
+    AddCycle:
+      payload:
+        $ref: '#/components/schemas/AddCycle'
+    DelayCycle:
+      payload:
+        $ref: '#/components/schemas/DelayCycle'
+    CancelByLaw:
+      payload:
+        $ref: '#/components/schemas/CancelByLaw'
+    AdmitSettlementBank:
+      payload:
+        $ref: '#/components/schemas/AdmitSettlementBank'
+    ExtendResignation:
+      payload:
+        $ref: '#/components/schemas/ExtendResignation'
+    RemoveSettlementBank:
+      payload:
+        $ref: '#/components/schemas/RemoveSettlementBank'
+    SetCashAgent:
+      payload:
+        $ref: '#/components/schemas/SetCashAgent'
+    ApproveAuthorisation:
+      payload:
+        $ref: '#/components/schemas/ApproveAuthorisation'
+    RefuseAuthorisation:
+      payload:
+        $ref: '#/components/schemas/RefuseAuthorisation'
+    ApplyChange:
+      payload:
+        $ref: '#/components/schemas/ApplyChange'
+    CancelChange:
+      payload:
+        $ref: '#/components/schemas/CancelChange'
+    CancelShare:
+      payload:
+        $ref: '#/components/schemas/CancelShare'
+    RegisterIssuer:
+      payload:
+        $ref: '#/components/schemas/RegisterIssuer'
+    RegisterCorporateAction:
+      payload:
+        $ref: '#/components/schemas/RegisterCorporateAction'
+    CompleteCorporateAction:
+      payload:
+        $ref: '#/components/schemas/CompleteCorporateAction'
+    CancelCorporateAction:
+      payload:
+        $ref: '#/components/schemas/CancelCorporateAction'
+    SetSftrDelegation:
+      payload:
+        $ref: '#/components/schemas/SetSftrDelegation'
+    SetSftrParty:
+      payload:
+        $ref: '#/components/schemas/SetSftrParty'
+    SetSftrSecurity:
+      payload:
+        $ref: '#/components/schemas/SetSftrSecurity'
+    SetSftrPrice:
+      payload:
+        $ref: '#/components/schemas/SetSftrPrice'
+    SetSftrAgreement:
+      payload:
+        $ref: '#/components/schemas/SetSftrAgreement'
+    SendSftrReports:
+      payload:
+        $ref: '#/components/schemas/SendSftrReports'
   schemas:
     AccountEntry:
       additionalProperties: false
@@ -689,6 +1374,43 @@ components:
       - description
       title: AddCharge
       type: object
+    AddCycle:
+      additionalProperties: false
+      description: Add a cash cycle to a day's timetable.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: add_cycle
+          default: add_cycle
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        time:
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - day
+      - time
+      title: AddCycle
+      type: object
     AdmitParticipant:
       additionalProperties: false
       description: Admit a participant.
@@ -752,6 +1474,8 @@ components:
           type: string
         barred_from_auctions:
           type: boolean
+        exempt_from_fees:
+          type: boolean
         code:
           description: a participant code of 4 digits, like "0007"
           pattern: ^([0-9]{4})$
@@ -801,6 +1525,56 @@ components:
       - code
       - name
       title: AdmitParticipant
+      type: object
+    AdmitSettlementBank:
+      additionalProperties: false
+      description: Admit a participant, which needs a BIC, as a settlement bank.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: admit_settlement_bank
+          default: admit_settlement_bank
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        pm_account:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        mandate:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        declaration:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        other_currencies:
+          default: false
+          type: boolean
+      required:
+      - command
+      - bank
+      - pm_account
+      - mandate
+      - declaration
+      title: AdmitSettlementBank
       type: object
     AdvanceClock:
       additionalProperties: false
@@ -899,6 +1673,151 @@ components:
       - terms
       title: Allegement
       type: object
+    AmendInstruction:
+      additionalProperties: false
+      description: Restate an unmatched instruction whole.
+      properties:
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        counterparty:
+          description: an operator's code or, abroad, a BIC
+          pattern: ^([0-9]{4}|[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        direction:
+          enum:
+          - DELIVER
+          - RECEIVE
+          type: string
+        method:
+          enum:
+          - DVP
+          - FOP
+          type: string
+        reason:
+          enum:
+          - '1'
+          - '2'
+          - '3'
+          - '4'
+          - '5'
+          - '6'
+          - '7'
+          - '8'
+          - '9'
+          - '0'
+          - a
+          type: string
+        reason_variant:
+          enum:
+          - A
+          - B
+          type: string
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        amount:
+          default: '0.00'
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        place_of_settlement:
+          description: a BIC of 8 or 11 characters
+          pattern: ^([A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        securities_account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        condition:
+          default: RELEASE
+          enum:
+          - HOLD
+          - RELEASE
+          type: string
+        external_match_code:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        place_of_trade:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        unit_price:
+          description: a string of up to 6 digits and 6 decimals, like "99.875"
+          pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?)$
+          type: string
+        comments:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        bulk:
+          type: boolean
+        extra:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: amend_instruction
+          default: amend_instruction
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      - counterparty
+      - direction
+      - method
+      - reason
+      - trade_date
+      - settlement_date
+      - isin
+      - quantity
+      - place_of_settlement
+      - securities_account
+      title: AmendInstruction
+      type: object
     AmendParticipant:
       additionalProperties: false
       description: Change a participant's recorded details.
@@ -962,6 +1881,8 @@ components:
           type: string
         barred_from_auctions:
           type: boolean
+        exempt_from_fees:
+          type: boolean
         version:
           const: 1
           type: integer
@@ -993,6 +1914,81 @@ components:
       - command
       - participant
       title: AmendParticipant
+      type: object
+    AnalyseTrade:
+      additionalProperties: false
+      description: Assign one side of an exchange trade, or part of it, to an investor's account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: analyse_trade
+          default: analyse_trade
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        trade_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        side:
+          type: string
+        entry_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_operator_code:
+          type: string
+        clearer_code:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        isin:
+          type: string
+        ticker:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_type:
+          default: '1'
+          type: string
+      required:
+      - command
+      - operator
+      title: AnalyseTrade
       type: object
     AnnounceStrip:
       additionalProperties: false
@@ -1039,6 +2035,38 @@ components:
       - period
       title: AnnounceStrip
       type: object
+    ApplyChange:
+      additionalProperties: false
+      description: Apply a pending change of an investor's name.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: apply_change
+          default: apply_change
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        change_request_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - change_request_number
+      title: ApplyChange
+      type: object
     ApplyWithheld:
       additionalProperties: false
       description: Take withheld cash for what the participant owes the operator.
@@ -1075,6 +2103,33 @@ components:
       - participant
       - amount
       title: ApplyWithheld
+      type: object
+    ApprovalNotice:
+      description: The depository has decided on an authorisation that was waiting.
+      properties:
+        type:
+          const: authorisation_decided
+          default: authorisation_decided
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        account_number:
+          type: string
+        approved:
+          type: boolean
+      required:
+      - type
+      - at
+      - account_number
+      - approved
+      title: ApprovalNotice
       type: object
     Approve:
       additionalProperties: false
@@ -1119,6 +2174,90 @@ components:
       - command
       title: Approve
       type: object
+    ApproveAuthorisation:
+      additionalProperties: false
+      description: Let an operator act on an account that another operator opened.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: approve_authorisation
+          default: approve_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account_number:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - command
+      - operator
+      - account_number
+      title: ApproveAuthorisation
+      type: object
+    AssignShares:
+      additionalProperties: false
+      description: Move available shares from an account's special account to one of its operators.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: assign_shares
+          default: assign_shares
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - operator
+      - isin
+      - quantity
+      title: AssignShares
+      type: object
     AuctionNotice:
       description: 'To everyone: an auction''s announcement, and then its result.'
       properties:
@@ -1158,6 +2297,38 @@ components:
       - isin
       - nominal
       title: AuctionNotice
+      type: object
+    BackLoadSftr:
+      additionalProperties: false
+      description: Report a participant's open repos and loans that have not been reported.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: back_load_sftr
+          default: back_load_sftr
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+      required:
+      - command
+      - participant
+      title: BackLoadSftr
       type: object
     BacklogNotice:
       description: An intake stream has been closed to further messages, or opened again.
@@ -1217,6 +2388,51 @@ components:
       - last_page
       title: BalancesAnswer
       type: object
+    BalancesFile:
+      additionalProperties: false
+      description: Produce the file of the operator's balances.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: balances_file
+          default: balances_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          default: '%'
+          type: string
+        isin:
+          default: '%'
+          type: string
+        balance_type:
+          default: '%'
+          type: string
+      required:
+      - command
+      - operator
+      title: BalancesFile
+      type: object
     BalancesQuery:
       additionalProperties: false
       properties:
@@ -1239,12 +2455,254 @@ components:
       - query
       title: BalancesQuery
       type: object
+    BankNotice:
+      properties:
+        type:
+          const: settlement_bank
+          default: settlement_bank
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        bank:
+          type: string
+        event:
+          enum:
+          - disruption
+          - resignation_extended
+          - resignation_accepted
+          - resignation_refused
+          - removed
+          type: string
+        reason:
+          type: string
+      required:
+      - type
+      - at
+      - bank
+      - event
+      - reason
+      title: BankNotice
+      type: object
     Beneficiary:
       enum:
       - E
       - C
       title: Beneficiary
       type: string
+    BtpChkstatus:
+      additionalProperties: false
+      description: Get the state of the request that has this header.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_chkstatus
+          default: btp_chkstatus
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      - message
+      title: BtpChkstatus
+      type: object
+    BtpDownloadfile:
+      additionalProperties: false
+      description: Get one page of a file.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_downloadfile
+          default: btp_downloadfile
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+        file_name:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        page:
+          default: 1
+          maximum: 999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      title: BtpDownloadfile
+      type: object
+    BtpGetreq:
+      additionalProperties: false
+      description: Fetch the reply that has this header, or else the oldest.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_getreq
+          default: btp_getreq
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      title: BtpGetreq
+      type: object
+    BtpInit:
+      additionalProperties: false
+      description: Check that the participant is an operator, and get its 10-character code.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_init
+          default: btp_init
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+      required:
+      - command
+      - operator
+      title: BtpInit
+      type: object
+    BtpPutreq:
+      additionalProperties: false
+      description: Queue a fixed-width request.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: btp_putreq
+          default: btp_putreq
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        call_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      - message
+      title: BtpPutreq
+      type: object
     BuySellBack:
       additionalProperties: false
       properties:
@@ -1307,6 +2765,18 @@ components:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
           type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
+          type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
           pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
@@ -1366,6 +2836,341 @@ components:
       - amount
       - end_amount
       title: BuySellBack
+      type: object
+    CallResult:
+      description: How a call ended, or why a request that came without a call was not queued.
+      properties:
+        type:
+          const: call_result
+          default: call_result
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        command:
+          type: string
+        call_id:
+          type: string
+        return_code:
+          $ref: '#/components/schemas/ReturnCode'
+        reason:
+          type: string
+        operator_code:
+          type: string
+        state:
+          $ref: '#/components/schemas/RequestState'
+        message:
+          type: string
+        content:
+          type: string
+        pages:
+          type: integer
+      required:
+      - type
+      - at
+      - command
+      - return_code
+      title: CallResult
+      type: object
+    CancelAnalysis:
+      additionalProperties: false
+      description: Undo the analysis that has these very fields.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_analysis
+          default: cancel_analysis
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        trade_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        side:
+          type: string
+        entry_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_operator_code:
+          type: string
+        clearer_code:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        isin:
+          type: string
+        ticker:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        trade_type:
+          default: '1'
+          type: string
+      required:
+      - command
+      - operator
+      title: CancelAnalysis
+      type: object
+    CancelByLaw:
+      additionalProperties: false
+      description: Cancel an instruction, and its match, where the law or a corporate event requires it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_by_law
+          default: cancel_by_law
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        grounds:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - instruction
+      - grounds
+      title: CancelByLaw
+      type: object
+    CancelChange:
+      additionalProperties: false
+      description: Cancel a pending change of an investor's name.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_change
+          default: cancel_change
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        change_request_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - change_request_number
+      title: CancelChange
+      type: object
+    CancelCorporateAction:
+      additionalProperties: false
+      description: Take a corporate action off the list, as cancelled.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_corporate_action
+          default: cancel_corporate_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        corporate_action_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - corporate_action_number
+      title: CancelCorporateAction
+      type: object
+    CancelInstruction:
+      additionalProperties: false
+      description: Cancel an instruction. A matched one ends when both sides have asked.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_instruction
+          default: cancel_instruction
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+      required:
+      - command
+      - operator
+      title: CancelInstruction
+      type: object
+    CancelShare:
+      additionalProperties: false
+      description: Cancel a share whose account is empty and has at most one operator left.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_share
+          default: cancel_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        share_number:
+          description: a share number of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - command
+      - share_number
+      title: CancelShare
+      type: object
+    CancelTransfer:
+      additionalProperties: false
+      description: Cancel a pending release or receipt.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: cancel_transfer
+          default: cancel_transfer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          type: string
+        transfer_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: CancelTransfer
       type: object
     Cancellation:
       additionalProperties: false
@@ -1433,6 +3238,8 @@ components:
           description: a transaction code of 2 digits
           pattern: ^([0-9]{2})$
           type: string
+        booked_in_error:
+          type: boolean
       required:
       - code
       - sender
@@ -1440,6 +3247,74 @@ components:
       - original_year
       - original_number
       title: Cancellation
+      type: object
+    CashBalance:
+      description: E-ACC-05.
+      properties:
+        operator:
+          type: string
+        name:
+          type: string
+        iban:
+          type: string
+        bank:
+          type: string
+        account_type:
+          type: string
+        currency:
+          type: string
+        state:
+          enum:
+          - active
+          - replaced
+          - suspended
+          - closed
+          type: string
+        available:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        blocked:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        pending:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - operator
+      - name
+      - account_type
+      - currency
+      - state
+      - available
+      - blocked
+      title: CashBalance
+      type: object
+    CashNotice:
+      description: 'To an operator and its bank: a cash account''s balance or state has changed.'
+      properties:
+        type:
+          const: cash
+          default: cash
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        reason:
+          type: string
+        account:
+          $ref: '#/components/schemas/CashBalance'
+      required:
+      - type
+      - at
+      - reason
+      - account
+      title: CashNotice
       type: object
     CashRoute:
       enum:
@@ -1460,6 +3335,243 @@ components:
       - other
       title: Category
       type: string
+    ChangeDetails:
+      additionalProperties: false
+      description: Change an investor's details. A field left out keeps its value, and "-" clears it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: change_details
+          default: change_details
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trading_code:
+          type: string
+        investor_type:
+          type: string
+        surname_or_name:
+          type: string
+        mail_recipient:
+          type: string
+        mail_street:
+          type: string
+        mail_postcode:
+          type: string
+        mail_city:
+          type: string
+        mail_country:
+          type: string
+        mail_phone:
+          type: string
+        mail_fax:
+          type: string
+        birth_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        custodian:
+          type: string
+        tax_residence_country:
+          type: string
+        cash_distribution:
+          type: string
+        first_name:
+          type: string
+        father_name:
+          type: string
+        short_name:
+          type: string
+        tax_id:
+          type: string
+        tax_office:
+          type: string
+        legal_form:
+          type: string
+        occupation_or_business:
+          type: string
+        registered_office:
+          type: string
+        representative:
+          type: string
+        nationality:
+          type: string
+        id_document_type:
+          type: string
+        id_document_number:
+          type: string
+        id_issue_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        id_issuing_authority:
+          type: string
+        id_issuing_country:
+          type: string
+        street:
+          type: string
+        postcode:
+          type: string
+        city:
+          type: string
+        country:
+          type: string
+        phone:
+          type: string
+        fax:
+          type: string
+        email:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        survivorship:
+          type: string
+      required:
+      - command
+      - operator
+      title: ChangeDetails
+      type: object
+    ChangesFile:
+      additionalProperties: false
+      description: Produce the file of one day's change requests.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: changes_file
+          default: changes_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: ChangesFile
+      type: object
+    ClearingFile:
+      additionalProperties: false
+      description: A settlement file, or one part of it. Nothing is taken until every part is in and all is sound.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: clearing_file
+          default: clearing_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        kind:
+          default: legs
+          enum:
+          - legs
+          - trades
+          - derivatives_cash
+          - deliveries
+          - lending
+          type: string
+        system:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        record_count:
+          maximum: 1000000
+          minimum: 1
+          type: integer
+        part:
+          default: 1
+          maximum: 20000
+          minimum: 1
+          type: integer
+        parts:
+          default: 1
+          maximum: 20000
+          minimum: 1
+          type: integer
+        records:
+          items:
+            additionalProperties:
+              $ref: '#/components/schemas/JsonValue'
+            type: object
+          maxItems: 2000
+          type: array
+      required:
+      - command
+      - sender
+      - file_id
+      - system
+      - settlement_date
+      - record_count
+      - records
+      title: ClearingFile
+      type: object
     ClockAnswer:
       properties:
         type:
@@ -1505,6 +3617,43 @@ components:
       - query
       title: ClockQuery
       type: object
+    CloseCashAccount:
+      additionalProperties: false
+      description: Close an empty sub-account that has been replaced, or whose operator is no longer active.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: close_cash_account
+          default: close_cash_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        iban:
+          description: an IBAN in capitals, without spaces
+          pattern: ^([A-Z]{2}[0-9]{2}[A-Z0-9]{11,30})$
+          type: string
+      required:
+      - command
+      - bank
+      - iban
+      title: CloseCashAccount
+      type: object
     CloseContract:
       additionalProperties: false
       description: Close an overdue contract without postings.
@@ -1547,6 +3696,139 @@ components:
       required:
       - command
       title: CloseContract
+      type: object
+    CompleteCorporateAction:
+      additionalProperties: false
+      description: Take a corporate action off the list, as completed.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: complete_corporate_action
+          default: complete_corporate_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        corporate_action_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - corporate_action_number
+      title: CompleteCorporateAction
+      type: object
+    ConfirmCashAccount:
+      additionalProperties: false
+      description: A settlement bank's report of a sub-account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: confirm_cash_account
+          default: confirm_cash_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        iban:
+          description: an IBAN in capitals, without spaces
+          pattern: ^([A-Z]{2}[0-9]{2}[A-Z0-9]{11,30})$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        form:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - operator
+      - bank
+      - iban
+      - form
+      title: ConfirmCashAccount
+      type: object
+    ConfirmLeg:
+      additionalProperties: false
+      description: Confirm a leg that its file gave as unconfirmed.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: confirm_leg
+          default: confirm_leg
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - sender
+      - file_id
+      - id
+      title: ConfirmLeg
       type: object
     ContractNotice:
       properties:
@@ -1679,6 +3961,91 @@ components:
       - query
       title: ContractsQuery
       type: object
+    CorporateActionsFile:
+      additionalProperties: false
+      description: Produce the file of active corporate actions.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: corporate_actions_file
+          default: corporate_actions_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        issuer_code:
+          default: '000000'
+          type: string
+        corporate_action_type:
+          type: string
+      required:
+      - command
+      - operator
+      title: CorporateActionsFile
+      type: object
+    CorrectSftrReport:
+      additionalProperties: false
+      description: 'Send a report again, made from the data as it is now: itself if it was rejected, or else a CORR.'
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: correct_sftr_report
+          default: correct_sftr_report
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        report:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        field:
+          description: a field like "2.23"
+          pattern: ^([1-4]\.[0-9]{1,2})$
+          type: string
+        value:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - report
+      title: CorrectSftrReport
+      type: object
     CoverRemainder:
       additionalProperties: false
       description: Name securities with which to cover whatever today's auction leaves short.
@@ -1726,6 +4093,328 @@ components:
       - rate
       title: CoverRemainder
       type: object
+    DeactivateAuthorisation:
+      additionalProperties: false
+      description: End the operator's authorisation on an account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: deactivate_authorisation
+          default: deactivate_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        deactivation_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: DeactivateAuthorisation
+      type: object
+    DeclareSftrReuse:
+      additionalProperties: false
+      description: Declare one line of reuse, reinvestment or funding as it stands now. An amount of 0 ends it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: declare_sftr_reuse
+          default: declare_sftr_reuse
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        reinvestment:
+          enum:
+          - MMFT
+          - OCMP
+          - REPM
+          - SDPU
+          - OTHR
+          type: string
+        funding_source:
+          enum:
+          - REPO
+          - SECL
+          - FREE
+          - CSHS
+          - BSHS
+          - UBOR
+          - OTHR
+          type: string
+        amount:
+          description: a string of up to 13 digits and 5 decimals, like "10.5"
+          pattern: ^([0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+        estimated:
+          default: false
+          type: boolean
+        rate:
+          description: a percentage of up to 3 digits and 4 decimals, like "-0.5"
+          pattern: ^(-?[0-9]{1,3}(\.[0-9]{1,4})?)$
+          type: string
+      required:
+      - command
+      - participant
+      - amount
+      title: DeclareSftrReuse
+      type: object
+    DefundAccount:
+      additionalProperties: false
+      description: Move available cash from an operator's cash account back to the bank's own.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: defund_account
+          default: defund_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        amount:
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+      required:
+      - command
+      - operator
+      - amount
+      title: DefundAccount
+      type: object
+    DelayCycle:
+      additionalProperties: false
+      description: Put off one of a day's cycles, to a time before the next.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: delay_cycle
+          default: delay_cycle
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        time:
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        to:
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - day
+      - time
+      - to
+      title: DelayCycle
+      type: object
+    DeliverToCcp:
+      additionalProperties: false
+      description: Meet a lending order that is due from the available balance, at once.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: deliver_to_ccp
+          default: deliver_to_ccp
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - operator
+      - sender
+      - file_id
+      - id
+      title: DeliverToCcp
+      type: object
+    DescribeSftrLoan:
+      additionalProperties: false
+      description: Give what the reports of a settled lending order need and its record lacked.
+      properties:
+        product:
+          enum:
+          - SL
+          - SB
+          - RA
+          type: string
+        serial_number:
+          maximum: 9999999999
+          minimum: 1
+          type: integer
+        position_account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+        lending_event:
+          enum:
+          - TR
+          - EX
+          - AS
+          type: string
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: describe_sftr_loan
+          default: describe_sftr_loan
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - sender
+      - file_id
+      - id
+      title: DescribeSftrLoan
+      type: object
     Difference:
       description: A field in which two halves disagree.
       properties:
@@ -1741,6 +4430,73 @@ components:
       - theirs
       title: Difference
       type: object
+    DirectTransfer:
+      additionalProperties: false
+      description: Move a quantity (type 31), a security (32) or a whole account (33) to another operator.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: direct_transfer
+          default: direct_transfer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_type:
+          default: '31'
+          type: string
+        movement_reason:
+          default: '000001'
+          type: string
+        transfer_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        source_operator_code:
+          type: string
+        destination_operator_code:
+          type: string
+        share_number:
+          type: string
+        account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        operator_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        transfer_type:
+          default: '3'
+          type: string
+      required:
+      - command
+      - operator
+      title: DirectTransfer
+      type: object
     Direction:
       description: Of cash, for the sender.
       enum:
@@ -1748,6 +4504,94 @@ components:
       - C
       title: Direction
       type: string
+    DropSftrReport:
+      additionalProperties: false
+      description: Give up a held or rejected report, so that those behind it can go.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: drop_sftr_report
+          default: drop_sftr_report
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        report:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        grounds:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - report
+      - grounds
+      title: DropSftrReport
+      type: object
+    Earmark:
+      additionalProperties: false
+      description: Set securities aside for the clearing house to take.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: earmark
+          default: earmark
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      - account
+      - isin
+      - quantity
+      title: Earmark
+      type: object
     EndParticipation:
       additionalProperties: false
       description: 'End a participation: on request or by decision after notice, for insolvency at once.'
@@ -1798,6 +4642,50 @@ components:
       - participant
       - cause
       title: EndParticipation
+      type: object
+    EndSftrPositions:
+      additionalProperties: false
+      description: End the positions of a security, a membership or an account that has come to its end.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: end_sftr_positions
+          default: end_sftr_positions
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        member:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+      required:
+      - command
+      - sender
+      title: EndSftrPositions
       type: object
     EnforceCollateral:
       additionalProperties: false
@@ -1866,6 +4754,197 @@ components:
       - quantity
       title: Entry
       type: object
+    EquityBalancesAnswer:
+      properties:
+        type:
+          const: equity_balances
+          default: equity_balances
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        holdings:
+          default: []
+          items:
+            $ref: '#/components/schemas/Holding'
+          type: array
+        cash:
+          default: []
+          items:
+            $ref: '#/components/schemas/CashBalance'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - last_page
+      title: EquityBalancesAnswer
+      type: object
+    EquityBalancesQuery:
+      additionalProperties: false
+      description: Holdings and cash accounts.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        query:
+          const: equity_balances
+          default: equity_balances
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - query
+      title: EquityBalancesQuery
+      type: object
+    EquityInstructionsAnswer:
+      properties:
+        type:
+          const: equity_instructions
+          default: equity_instructions
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        instructions:
+          items:
+            $ref: '#/components/schemas/EquityStatus'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - instructions
+      - last_page
+      title: EquityInstructionsAnswer
+      type: object
+    EquityInstructionsQuery:
+      additionalProperties: false
+      description: The instruction that is named, or else all that are live.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        query:
+          const: equity_instructions
+          default: equity_instructions
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+      required:
+      - query
+      title: EquityInstructionsQuery
+      type: object
+    EquityStatus:
+      description: One of the reader's instructions has changed (E-OTC-15).
+      properties:
+        type:
+          const: equity_status
+          default: equity_status
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        instruction:
+          type: integer
+        status:
+          enum:
+          - REJECTED
+          - UNMATCHED
+          - MATCHED
+          - SETTLED
+          - CANCELLED
+          type: string
+        on_hold:
+          default: false
+          type: boolean
+        counterparty_on_hold:
+          default: false
+          type: boolean
+        cancellation_pending:
+          default: false
+          type: boolean
+        recycled:
+          default: false
+          type: boolean
+        sent:
+          default: false
+          type: boolean
+        taxable:
+          default: false
+          type: boolean
+        fail:
+          enum:
+          - UNMATCHED
+          - ON_HOLD
+          - NO_SECURITIES
+          - NO_CASH
+          type: string
+        rule:
+          type: string
+        field:
+          type: string
+        reason:
+          type: string
+        terms:
+          additionalProperties: true
+          type: object
+        settled_amount:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - type
+      - at
+      - instruction
+      - status
+      - reason
+      - terms
+      title: EquityStatus
+      type: object
     Exclude:
       additionalProperties: false
       description: Keep one transaction out of every settlement procedure.
@@ -1908,6 +4987,92 @@ components:
       required:
       - command
       title: Exclude
+      type: object
+    ExtendResignation:
+      additionalProperties: false
+      description: Extend a settlement bank's period of notice.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: extend_resignation
+          default: extend_resignation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        until:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - bank
+      - until
+      title: ExtendResignation
+      type: object
+    FileFault:
+      properties:
+        record:
+          type: integer
+        id:
+          type: string
+        field:
+          type: string
+        rule:
+          type: string
+        reason:
+          type: string
+      required:
+      - rule
+      - reason
+      title: FileFault
+      type: object
+    FileRefused:
+      description: One page of the faults of a file, of which nothing was taken. The pages come before the result.
+      properties:
+        type:
+          const: file_refused
+          default: file_refused
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        file_id:
+          type: string
+        faults:
+          items:
+            $ref: '#/components/schemas/FileFault'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - file_id
+      - faults
+      - last_page
+      title: FileRefused
       type: object
     FixRate:
       additionalProperties: false
@@ -1958,6 +5123,41 @@ components:
       - period
       - rate
       title: FixRate
+      type: object
+    FlagMainShare:
+      additionalProperties: false
+      description: Mark an account as that of an intermediary's main share, which reason 8 needs.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: flag_main_share
+          default: flag_main_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        main:
+          default: true
+          type: boolean
+      required:
+      - command
+      - account
+      title: FlagMainShare
       type: object
     FreeTransfer:
       additionalProperties: false
@@ -2070,6 +5270,171 @@ components:
       - side
       title: FreeTransfer
       type: object
+    Freeze:
+      additionalProperties: false
+      description: Freeze part of an available balance, as on a seizure.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: freeze
+          default: freeze
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - isin
+      - quantity
+      title: Freeze
+      type: object
+    FunctionReply:
+      description: How a function ended. It has those results that the function's fixed-width reply has.
+      properties:
+        type:
+          const: registry_reply
+          default: registry_reply
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        command:
+          type: string
+        sequence_number:
+          type: integer
+        done:
+          type: boolean
+        code:
+          type: string
+        text:
+          type: string
+        field:
+          type: string
+        share_number:
+          type: string
+        share_check_digit:
+          type: integer
+        account_number:
+          type: string
+        account_check_digit:
+          type: integer
+        change_request_number:
+          type: integer
+        request_date:
+          format: date
+          type: string
+        transfer_request_number:
+          type: integer
+        transaction_id:
+          type: integer
+        file_name:
+          type: string
+        investor_type:
+          type: string
+        members:
+          items:
+            $ref: '#/components/schemas/Member'
+          type: array
+        investor:
+          additionalProperties:
+            type: string
+          type: object
+      required:
+      - type
+      - at
+      - command
+      - done
+      - code
+      - text
+      title: FunctionReply
+      type: object
+    FundAccount:
+      additionalProperties: false
+      description: Move cash from the bank's own account to an operator's cash account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: fund_account
+          default: fund_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        amount:
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+      required:
+      - command
+      - operator
+      - amount
+      title: FundAccount
+      type: object
     FundCash:
       additionalProperties: false
       description: Credit a participant's cash account.
@@ -2106,6 +5471,115 @@ components:
       - participant
       - amount
       title: FundCash
+      type: object
+    Holding:
+      properties:
+        account:
+          type: string
+        operator:
+          type: string
+        isin:
+          type: string
+        balance_type:
+          type: string
+        settlement_date:
+          format: date
+          type: string
+        quantity:
+          type: integer
+      required:
+      - account
+      - operator
+      - isin
+      - balance_type
+      - quantity
+      title: Holding
+      type: object
+    IdentifySftrClient:
+      additionalProperties: false
+      description: Say whose repo or loan it is that lies on a customer account.
+      properties:
+        country:
+          default: GR
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        branch_country:
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        sector:
+          description: one of CDTI, INVF, INUN, AIFD, ORPI, CCPS, REIN, CSDS, UCIT, or a NACE section A to U
+          pattern: ^(CDTI|INVF|INUN|AIFD|ORPI|CCPS|REIN|CSDS|UCIT|[A-U])$
+          type: string
+        additional_sector:
+          enum:
+          - ETFT
+          - MMFT
+          - REIT
+          - OTHR
+          type: string
+        responsible_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        small:
+          default: false
+          type: boolean
+        exemption:
+          enum:
+          - none
+          - escb
+          - debt_manager
+          - bis
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: identify_sftr_client
+          default: identify_sftr_client
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        number:
+          maximum: 999999
+          minimum: 1
+          type: integer
+        year:
+          maximum: 2199
+          minimum: 1900
+          type: integer
+        transaction:
+          description: a transaction id like "20260310-17"
+          pattern: ^([0-9]{8}-[0-9]{1,9})$
+          type: string
+        lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        client_code:
+          description: 1 to 50 letters and digits
+          pattern: ^([A-Za-z0-9]{1,50})$
+          type: string
+      required:
+      - command
+      - participant
+      title: IdentifySftrClient
       type: object
     Include:
       additionalProperties: false
@@ -2217,6 +5691,147 @@ components:
       - account
       - nominal
       title: IncomeNotice
+      type: object
+    Instruct:
+      additionalProperties: false
+      description: Enter an instruction to deliver or receive equities.
+      properties:
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        counterparty:
+          description: an operator's code or, abroad, a BIC
+          pattern: ^([0-9]{4}|[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        direction:
+          enum:
+          - DELIVER
+          - RECEIVE
+          type: string
+        method:
+          enum:
+          - DVP
+          - FOP
+          type: string
+        reason:
+          enum:
+          - '1'
+          - '2'
+          - '3'
+          - '4'
+          - '5'
+          - '6'
+          - '7'
+          - '8'
+          - '9'
+          - '0'
+          - a
+          type: string
+        reason_variant:
+          enum:
+          - A
+          - B
+          type: string
+        trade_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        settlement_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        amount:
+          default: '0.00'
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        place_of_settlement:
+          description: a BIC of 8 or 11 characters
+          pattern: ^([A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        securities_account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        condition:
+          default: RELEASE
+          enum:
+          - HOLD
+          - RELEASE
+          type: string
+        external_match_code:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        place_of_trade:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        unit_price:
+          description: a string of up to 6 digits and 6 decimals, like "99.875"
+          pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?)$
+          type: string
+        comments:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        bulk:
+          type: boolean
+        extra:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: instruct
+          default: instruct
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      - counterparty
+      - direction
+      - method
+      - reason
+      - trade_date
+      - settlement_date
+      - isin
+      - quantity
+      - place_of_settlement
+      - securities_account
+      title: Instruct
       type: object
     InstructionState:
       properties:
@@ -2505,6 +6120,67 @@ components:
       - amount
       title: InvoiceTotal
       type: object
+    JointTransfer:
+      additionalProperties: false
+      description: Move a quantity (31 000060) or a whole account (33 000002) between a joint share and a member.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: joint_transfer
+          default: joint_transfer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_type:
+          default: '31'
+          type: string
+        movement_reason:
+          default: '000060'
+          type: string
+        source_account_number:
+          type: string
+        destination_account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        supporting_document:
+          type: string
+        supporting_document_type:
+          type: string
+        operator_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+      required:
+      - command
+      - operator
+      title: JointTransfer
+      type: object
+    JsonValue: {}
     LegNotice:
       description: About a transaction that the reader did not instruct. `number` is that of its opening leg, if any.
       properties:
@@ -2568,6 +6244,53 @@ components:
       - reason
       title: LegNotice
       type: object
+    LiftEarmark:
+      additionalProperties: false
+      description: Take back an earmark that the clearing house has not used.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: lift_earmark
+          default: lift_earmark
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - operator
+      - account
+      - isin
+      - quantity
+      title: LiftEarmark
+      type: object
     LiftSuspension:
       additionalProperties: false
       description: End a suspension early.
@@ -2599,6 +6322,59 @@ components:
       - command
       - participant
       title: LiftSuspension
+      type: object
+    LineFault:
+      properties:
+        line:
+          type: integer
+        column:
+          type: integer
+        rule:
+          type: string
+        reason:
+          type: string
+      required:
+      - rule
+      - reason
+      title: LineFault
+      type: object
+    ListMembers:
+      additionalProperties: false
+      description: List the members of a co-owner or joint share.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: list_members
+          default: list_members
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        share_number:
+          type: string
+      required:
+      - command
+      - operator
+      title: ListMembers
       type: object
     LoadHolding:
       additionalProperties: false
@@ -2641,6 +6417,52 @@ components:
       - isin
       - nominal
       title: LoadHolding
+      type: object
+    LoadShares:
+      additionalProperties: false
+      description: Bring an opening balance into the equities register.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: load_shares
+          default: load_shares
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - isin
+      - quantity
+      title: LoadShares
       type: object
     Loan:
       additionalProperties: false
@@ -2703,6 +6525,18 @@ components:
         end_time:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
           type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
@@ -2826,6 +6660,18 @@ components:
         end_time:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
           type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
@@ -2986,6 +6832,44 @@ components:
       - end_date
       title: LoanRecall
       type: object
+    LookUpInvestor:
+      additionalProperties: false
+      description: Get the record of a share on whose account the operator is authorised.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: look_up_investor
+          default: look_up_investor
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        share_number:
+          type: string
+      required:
+      - command
+      - operator
+      title: LookUpInvestor
+      type: object
     MakeStrippable:
       additionalProperties: false
       description: Open a bond to stripping, generating every derived ISIN that was not announced.
@@ -3140,6 +7024,20 @@ components:
       - nominal
       title: Margin
       type: object
+    Member:
+      properties:
+        member_share_number:
+          type: string
+        member_rank:
+          type: integer
+        ownership_percent:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - member_share_number
+      - member_rank
+      title: Member
+      type: object
     MembershipNotice:
       description: To everyone (B-MEM-6).
       properties:
@@ -3170,6 +7068,62 @@ components:
       - participant
       - change
       title: MembershipNotice
+      type: object
+    MovementsFile:
+      additionalProperties: false
+      description: Produce the file of the operator's movements over at most 10 days.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: movements_file
+          default: movements_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_type:
+          default: '%'
+          type: string
+        movement_reason:
+          default: '%'
+          type: string
+        account_number:
+          default: '%'
+          type: string
+        isin:
+          default: '%'
+          type: string
+        date_from:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        date_to:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: MovementsFile
       type: object
     MultiplyPenalty:
       additionalProperties: false
@@ -3217,6 +7171,73 @@ components:
       - isin
       - factor
       title: MultiplyPenalty
+      type: object
+    NetCashNotice:
+      description: An operator's cumulative figures in one batch, after a cycle that changed them (E-CCP-09).
+      properties:
+        type:
+          const: net_cash
+          default: net_cash
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        sender:
+          type: string
+        batch:
+          type: string
+        cycle:
+          type: string
+        operator:
+          type: string
+        currency:
+          type: string
+        settlement_limit:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        notified_sales:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        blocked:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        bought:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        sold:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        collected:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        paid:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        debt:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        claim:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - type
+      - at
+      - sender
+      - batch
+      - cycle
+      - operator
+      - currency
+      - collected
+      - paid
+      - debt
+      - claim
+      title: NetCashNotice
       type: object
     Offer:
       additionalProperties: false
@@ -3270,6 +7291,202 @@ components:
       - rate
       title: Offer
       type: object
+    OpenGroupShare:
+      additionalProperties: false
+      description: Open a co-owner share (type 3) or a joint share (5).
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: open_group_share
+          default: open_group_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trading_code:
+          type: string
+        investor_type:
+          type: string
+        surname_or_name:
+          type: string
+        mail_recipient:
+          type: string
+        mail_street:
+          type: string
+        mail_postcode:
+          type: string
+        mail_city:
+          type: string
+        mail_country:
+          type: string
+        mail_phone:
+          type: string
+        mail_fax:
+          type: string
+        birth_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        custodian:
+          type: string
+        tax_residence_country:
+          type: string
+        cash_distribution:
+          type: string
+        members:
+          type: string
+        survivorship:
+          type: string
+        operator_application_ref:
+          type: string
+        bond_tax_exempt:
+          type: string
+        installation_code:
+          default: '00000000'
+          type: string
+      required:
+      - command
+      - operator
+      title: OpenGroupShare
+      type: object
+    OpenShare:
+      additionalProperties: false
+      description: Open the share and account of a natural person (type 1) or a legal entity (2).
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: open_share
+          default: open_share
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        trading_code:
+          type: string
+        investor_type:
+          type: string
+        surname_or_name:
+          type: string
+        mail_recipient:
+          type: string
+        mail_street:
+          type: string
+        mail_postcode:
+          type: string
+        mail_city:
+          type: string
+        mail_country:
+          type: string
+        mail_phone:
+          type: string
+        mail_fax:
+          type: string
+        birth_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        custodian:
+          type: string
+        tax_residence_country:
+          type: string
+        cash_distribution:
+          type: string
+        first_name:
+          type: string
+        father_name:
+          type: string
+        short_name:
+          type: string
+        tax_id:
+          type: string
+        tax_office:
+          type: string
+        legal_form:
+          type: string
+        occupation_or_business:
+          type: string
+        registered_office:
+          type: string
+        representative:
+          type: string
+        nationality:
+          type: string
+        id_document_type:
+          type: string
+        id_document_number:
+          type: string
+        id_issue_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        id_issuing_authority:
+          type: string
+        id_issuing_country:
+          type: string
+        street:
+          type: string
+        postcode:
+          type: string
+        city:
+          type: string
+        country:
+          type: string
+        phone:
+          type: string
+        fax:
+          type: string
+        email:
+          type: string
+        operator_application_ref:
+          type: string
+        bond_tax_exempt:
+          type: string
+        installation_code:
+          default: '00000000'
+          type: string
+      required:
+      - command
+      - operator
+      title: OpenShare
+      type: object
     OpenWithout:
       additionalProperties: false
       description: Let the day open without a service that settlement waits for. Its work is posted when it returns.
@@ -3302,6 +7519,108 @@ components:
       - command
       - service
       title: OpenWithout
+      type: object
+    OrderLine:
+      description: A leg or order of a system operator's file, as one operator's business.
+      properties:
+        sender:
+          type: string
+        file_id:
+          type: string
+        id:
+          type: string
+        kind:
+          enum:
+          - multilateral
+          - bilateral
+          - derivatives_cash
+          - delivery
+          - lending
+          type: string
+        operator:
+          type: string
+        side:
+          enum:
+          - DELIVER
+          - RECEIVE
+          type: string
+        status:
+          enum:
+          - OPEN
+          - FAILING
+          - SETTLED
+          - FAILED
+          - WITHDRAWN
+          type: string
+        settlement_date:
+          format: date
+          type: string
+        trade_id:
+          type: string
+        trade_date:
+          format: date
+          type: string
+        isin:
+          type: string
+        quantity:
+          type: integer
+        notified:
+          type: integer
+        settled:
+          type: integer
+        currency:
+          type: string
+        value:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        settled_value:
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        fail:
+          enum:
+          - NOT_NOTIFIED
+          - NO_SECURITIES
+          - NO_CASH
+          - COUNTERPARTY
+          type: string
+      required:
+      - sender
+      - file_id
+      - id
+      - kind
+      - operator
+      - status
+      - settlement_date
+      title: OrderLine
+      type: object
+    OrdersNotice:
+      description: Legs and orders that have changed. The file's sender is told of all, an operator of its own.
+      properties:
+        type:
+          const: orders
+          default: orders
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        reason:
+          type: string
+        orders:
+          items:
+            $ref: '#/components/schemas/OrderLine'
+          type: array
+      required:
+      - type
+      - at
+      - reason
+      - orders
+      title: OrdersNotice
       type: object
     PenaltyLine:
       properties:
@@ -3983,6 +8302,162 @@ components:
       - operator
       title: Procedure
       type: string
+    ProviderOrder:
+      description: 'To a provider: the depository''s own instruction (E-PRV-04). It names no investor''s account.'
+      properties:
+        type:
+          const: provider_order
+          default: provider_order
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        action:
+          enum:
+          - new
+          - hold
+          - release
+          - cancel
+          type: string
+        instruction:
+          type: integer
+        terms:
+          additionalProperties: true
+          type: object
+      required:
+      - type
+      - at
+      - action
+      - instruction
+      - terms
+      title: ProviderOrder
+      type: object
+    ProviderReport:
+      additionalProperties: false
+      description: A provider's word on an instruction that was sent to it.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: provider_report
+          default: provider_report
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        provider:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        status:
+          enum:
+          - valid
+          - matched
+          - pending
+          - cancellation_refused
+          - settled
+          - rejected
+          - cancelled
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        amount:
+          description: a string of up to 15 digits and 2 decimals, like "1000.50"
+          pattern: ^([0-9]{1,15}(\.[0-9]{1,2})?)$
+          type: string
+        text:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - provider
+      - instruction
+      - status
+      title: ProviderReport
+      type: object
+    ReceiveHolding:
+      additionalProperties: false
+      description: The taking operator's half of a transfer. It quotes the release, if that came first.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: receive_holding
+          default: receive_holding
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_code:
+          default: '31000001'
+          type: string
+        account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        transfer_type:
+          default: '3'
+          type: string
+        release_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        release_request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        operator_request_ref:
+          type: string
+      required:
+      - command
+      - operator
+      title: ReceiveHolding
+      type: object
     RecordPayment:
       additionalProperties: false
       description: Record that a participant has paid its oldest debts into the operator's account from outside.
@@ -4019,6 +8494,281 @@ components:
       - participant
       - amount
       title: RecordPayment
+      type: object
+    RecordSftrAction:
+      additionalProperties: false
+      description: Record a corporate action that gives `new` shares for every `old`, or changes the ISIN.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: record_sftr_action
+          default: record_sftr_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        record_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        new:
+          default: 1
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+        old:
+          default: 1
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+        new_isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+      required:
+      - command
+      - sender
+      - isin
+      - record_date
+      title: RecordSftrAction
+      type: object
+    RefuseAuthorisation:
+      additionalProperties: false
+      description: Drop an authorisation that waits for approval.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: refuse_authorisation
+          default: refuse_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account_number:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+      required:
+      - command
+      - operator
+      - account_number
+      title: RefuseAuthorisation
+      type: object
+    RegisterAuthorisation:
+      additionalProperties: false
+      description: Authorise the operator on an existing account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_authorisation
+          default: register_authorisation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        account_number:
+          type: string
+        trading_code:
+          type: string
+        activation_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        comments:
+          type: string
+        dividend_collection:
+          type: string
+      required:
+      - command
+      - operator
+      title: RegisterAuthorisation
+      type: object
+    RegisterCashAccount:
+      additionalProperties: false
+      description: An operator's report of a cash account, which replaces any of the same type and currency.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_cash_account
+          default: register_cash_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        iban:
+          description: an IBAN in capitals, without spaces
+          pattern: ^([A-Z]{2}[0-9]{2}[A-Z0-9]{11,30})$
+          type: string
+        account_type:
+          default: S
+          enum:
+          - S
+          - D
+          - O
+          type: string
+        currency:
+          default: EUR
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+      required:
+      - command
+      - operator
+      - bank
+      - iban
+      title: RegisterCashAccount
+      type: object
+    RegisterCorporateAction:
+      additionalProperties: false
+      description: List a corporate action in the file of active ones. It moves nothing.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_corporate_action
+          default: register_corporate_action
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        issuer_code:
+          description: 6 capital letters and digits
+          pattern: ^([A-Z0-9]{6})$
+          type: string
+        corporate_action_type:
+          description: a type of 2 digits, like "56"
+          pattern: ^([0-9]{2})$
+          type: string
+        isins:
+          description: ISINs with spaces between
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9]( [A-Z]{2}[A-Z0-9]{9}[0-9])*)$
+          type: string
+      required:
+      - command
+      - issuer_code
+      - corporate_action_type
+      - isins
+      title: RegisterCorporateAction
+      type: object
+    RegisterIssuer:
+      additionalProperties: false
+      description: Register an issuer of equities.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: register_issuer
+          default: register_issuer
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        issuer_code:
+          description: 6 capital letters and digits
+          pattern: ^([A-Z0-9]{6})$
+          type: string
+        issuer_name:
+          type: string
+        with_share:
+          default: false
+          type: boolean
+      required:
+      - command
+      - issuer_code
+      - issuer_name
+      title: RegisterIssuer
       type: object
     RegisterSecurity:
       additionalProperties: false
@@ -4122,6 +8872,43 @@ components:
       - maturity
       title: RegisterSecurity
       type: object
+    RegistryMessage:
+      additionalProperties: false
+      description: A fixed-width message inside JSON.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: registry_message
+          default: registry_message
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        message:
+          description: the message's bytes as lower-case hex digits
+          pattern: ^(([0-9a-f]{2})*)$
+          type: string
+      required:
+      - command
+      - operator
+      - message
+      title: RegistryMessage
+      type: object
     ReleaseCollateral:
       additionalProperties: false
       description: Give back the collateral of a loan that was closed without postings.
@@ -4165,6 +8952,118 @@ components:
       - command
       title: ReleaseCollateral
       type: object
+    ReleaseDelivered:
+      additionalProperties: false
+      description: Make securities that the clearing house delivered available to the investor.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: release_delivered
+          default: release_delivered
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - sender
+      - operator
+      - account
+      - isin
+      - quantity
+      title: ReleaseDelivered
+      type: object
+    ReleaseHolding:
+      additionalProperties: false
+      description: The giving operator's half of a transfer. It quotes the receipt, if that came first.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: release_holding
+          default: release_holding
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        movement_code:
+          default: '31000001'
+          type: string
+        account_number:
+          type: string
+        isin:
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        transfer_type:
+          default: '3'
+          type: string
+        receipt_request_number:
+          maximum: 999999999999999
+          minimum: 0
+          type: integer
+        receipt_request_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        comments:
+          type: string
+      required:
+      - command
+      - operator
+      title: ReleaseHolding
+      type: object
     ReleaseWithheld:
       additionalProperties: false
       description: Give back what was withheld.
@@ -4205,6 +9104,43 @@ components:
       - participant
       - amount
       title: ReleaseWithheld
+      type: object
+    RemoveSettlementBank:
+      additionalProperties: false
+      description: Remove a settlement bank at once. Its operators get temporary accounts with the depository.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: remove_settlement_bank
+          default: remove_settlement_bank
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        grounds:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - bank
+      - grounds
+      title: RemoveSettlementBank
       type: object
     Repo:
       additionalProperties: false
@@ -4268,6 +9204,18 @@ components:
           description: a time of day like "14:00:00"
           pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
           type: string
+        uti:
+          description: 1 to 52 capital letters and digits
+          pattern: ^([A-Z0-9]{1,52})$
+          type: string
+        executed_at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        venue:
+          description: a MIC like "HDAT"
+          pattern: ^([A-Z0-9]{4})$
+          type: string
         value_date:
           description: a date from 1900 to 2199, like "2026-03-10"
           pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
@@ -4328,6 +9276,106 @@ components:
       - end_amount
       title: Repo
       type: object
+    ReportDisruption:
+      additionalProperties: false
+      description: Tell the depository and the bank's operators of a disruption.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: report_disruption
+          default: report_disruption
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        text:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - bank
+      - text
+      title: ReportDisruption
+      type: object
+    ReportLine:
+      properties:
+        report:
+          type: integer
+        action:
+          type: string
+        subject:
+          type: string
+        event_date:
+          format: date
+          type: string
+        state:
+          enum:
+          - held
+          - rejected
+          type: string
+        reason:
+          type: string
+      required:
+      - report
+      - action
+      - subject
+      - event_date
+      - state
+      - reason
+      title: ReportLine
+      type: object
+    ReportSftrError:
+      additionalProperties: false
+      description: 'Say that what a report is about never existed, or was not reportable: EROR.'
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: report_sftr_error
+          default: report_sftr_error
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        report:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - report
+      title: ReportSftrError
+      type: object
     RequestAuction:
       additionalProperties: false
       description: Ask for an account's shortfall to be auctioned; or, with a nominal and a document, an open position.
@@ -4378,6 +9426,16 @@ components:
       - isin
       title: RequestAuction
       type: object
+    RequestState:
+      description: R-PRO-06.
+      enum:
+      - 0
+      - 1
+      - 2
+      - 3
+      - 4
+      title: RequestState
+      type: integer
     ResendQuery:
       additionalProperties: false
       description: Notices that have left the capped stream, from the one after `after`.
@@ -4436,6 +9494,38 @@ components:
       - position
       - message
       title: Resent
+      type: object
+    ResignAsBank:
+      additionalProperties: false
+      description: Give 30 days' notice of resigning as a settlement bank.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: resign_as_bank
+          default: resign_as_bank
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        bank:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+      required:
+      - command
+      - bank
+      title: ResignAsBank
       type: object
     Result:
       description: How a command ended, or why a command or query was refused.
@@ -4499,6 +9589,18 @@ components:
       - command
       title: RetryPending
       type: object
+    ReturnCode:
+      description: R-PRO-03.
+      enum:
+      - 0
+      - 1
+      - 2
+      - 8
+      - 16
+      - 32
+      - 128
+      title: ReturnCode
+      type: integer
     Role:
       enum:
       - participant
@@ -4702,6 +9804,33 @@ components:
       - amount
       title: SellWithheld
       type: object
+    SendSftrReports:
+      additionalProperties: false
+      description: Send now what was held or has been corrected, of the days that have closed.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: send_sftr_reports
+          default: send_sftr_reports
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      title: SendSftrReports
+      type: object
     SetCalendarDay:
       additionalProperties: false
       description: Override the calendars for one future day.
@@ -4740,6 +9869,88 @@ components:
       - target2_open
       title: SetCalendarDay
       type: object
+    SetCashAgent:
+      additionalProperties: false
+      description: Say that a cash agent is unavailable, or available again.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_cash_agent
+          default: set_cash_agent
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        agent:
+          enum:
+          - euro
+          - other
+          type: string
+        available:
+          type: boolean
+      required:
+      - command
+      - agent
+      - available
+      title: SetCashAgent
+      type: object
+    SetCondition:
+      additionalProperties: false
+      description: Hold or release an instruction.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_condition
+          default: set_condition
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        instruction:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        operator_reference:
+          description: 1 to 35 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,35})$
+          type: string
+        condition:
+          enum:
+          - HOLD
+          - RELEASE
+          type: string
+      required:
+      - command
+      - operator
+      - condition
+      title: SetCondition
+      type: object
     SetCredentials:
       additionalProperties: false
       description: Issue or replace a participant's password. Only its hash travels; without one, access ends.
@@ -4776,6 +9987,122 @@ components:
       - participant
       title: SetCredentials
       type: object
+    SetEquity:
+      additionalProperties: false
+      description: Register a security of the equities market, or restate it.
+      properties:
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        name:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        ticker:
+          description: 1 to 15 Latin or Greek capitals, digits or ()-.,/:+&
+          pattern: "^([-0-9A-Z\u0391-\u03A1\u03A3-\u03A9().,/:+&]{1,15})$"
+          type: string
+        settlement_unit:
+          default: 1
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+        foreign:
+          default: false
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_equity
+          default: set_equity
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - isin
+      - name
+      - ticker
+      title: SetEquity
+      type: object
+    SetForeignMarket:
+      additionalProperties: false
+      description: Open a foreign market through a provider, or restate its profile.
+      properties:
+        place_of_settlement:
+          description: a BIC of 8 or 11 characters
+          pattern: ^([A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?)$
+          type: string
+        provider:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        currency:
+          description: a currency code like "EUR"
+          pattern: ^([A-Z]{3})$
+          type: string
+        holidays:
+          description: up to 100 dates with spaces between
+          pattern: ^([0-9]{4}-[0-9]{2}-[0-9]{2}( [0-9]{4}-[0-9]{2}-[0-9]{2}){0,99})$
+          type: string
+        cut_off:
+          default: '15:00:00'
+          description: a time of day like "14:00:00"
+          pattern: ^([0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        extra_fields:
+          description: up to 5 lower-case names
+          pattern: ^([a-z_]{1,20}( [a-z_]{1,20}){0,4})$
+          type: string
+        recycle_days:
+          default: 0
+          maximum: 60
+          minimum: 0
+          type: integer
+        supports_hold:
+          default: false
+          type: boolean
+        supports_bulk:
+          default: false
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_foreign_market
+          default: set_foreign_market
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - place_of_settlement
+      - provider
+      - currency
+      title: SetForeignMarket
+      type: object
     SetLombardRate:
       additionalProperties: false
       description: Set the Lombard rate, from which the auction's floor follows.
@@ -4807,6 +10134,60 @@ components:
       - command
       - rate
       title: SetLombardRate
+      type: object
+    SetOperator:
+      additionalProperties: false
+      description: Make a participant an operator of the equities market, or restate its terms.
+      properties:
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        registry_code:
+          description: 10 capital letters and digits
+          pattern: ^([A-Z0-9]{10})$
+          type: string
+        kind:
+          default: member
+          enum:
+          - member
+          - custodian
+          type: string
+        clearer:
+          default: true
+          type: boolean
+        may_register:
+          default: true
+          type: boolean
+        has_transit_account:
+          default: false
+          type: boolean
+        active:
+          default: true
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_operator
+          default: set_operator
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - participant
+      title: SetOperator
       type: object
     SetPrice:
       additionalProperties: false
@@ -4844,6 +10225,419 @@ components:
       - isin
       - price
       title: SetPrice
+      type: object
+    SetSftrAccount:
+      additionalProperties: false
+      description: State what the client file cannot say of an account on the exchange.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_account
+          default: set_sftr_account
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+        responsible_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        holder_is_counterparty:
+          default: true
+          type: boolean
+      required:
+      - command
+      - participant
+      - account
+      title: SetSftrAccount
+      type: object
+    SetSftrAgreement:
+      additionalProperties: false
+      description: State the master agreement between two participants.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_agreement
+          default: set_sftr_agreement
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        counterparty:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        agreement:
+          description: a code of field 2.9, like "GMRA"
+          pattern: ^([A-Z]{4})$
+          type: string
+        name:
+          description: 1 to 50 letters, digits and spaces
+          pattern: ^([A-Za-z0-9 ]{1,50})$
+          type: string
+      required:
+      - command
+      - participant
+      - counterparty
+      - agreement
+      title: SetSftrAgreement
+      type: object
+    SetSftrDelegation:
+      additionalProperties: false
+      description: Record which reports a member has delegated, under its signed service agreement.
+      properties:
+        exchange_own:
+          default: false
+          type: boolean
+        exchange_clients:
+          default: false
+          type: boolean
+        off_exchange:
+          default: false
+          type: boolean
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_delegation
+          default: set_sftr_delegation
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        agreement:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+      required:
+      - command
+      - participant
+      - agreement
+      title: SetSftrDelegation
+      type: object
+    SetSftrMargin:
+      additionalProperties: false
+      description: Give a day's figures, in euro, for a member's clearing account or for a client's account.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_margin
+          default: set_sftr_margin
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        member:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        clearing_account:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        account:
+          description: 1 to 20 letters, digits, `_` or `-`
+          pattern: ^([A-Za-z0-9_-]{1,20})$
+          type: string
+        margin:
+          description: a string of up to 13 digits and 5 decimals, like "10.5"
+          pattern: ^([0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+        collateral:
+          description: a string of up to 13 digits and 5 decimals, like "10.5"
+          pattern: ^([0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+        settlement:
+          description: a string of up to 13 digits and 5 decimals, like "-10.5"
+          pattern: ^(-?[0-9]{1,13}(\.[0-9]{1,5})?)$
+          type: string
+      required:
+      - command
+      - sender
+      - day
+      - member
+      title: SetSftrMargin
+      type: object
+    SetSftrParty:
+      additionalProperties: false
+      description: State what reports say of a participant.
+      properties:
+        country:
+          default: GR
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        branch_country:
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        sector:
+          description: one of CDTI, INVF, INUN, AIFD, ORPI, CCPS, REIN, CSDS, UCIT, or a NACE section A to U
+          pattern: ^(CDTI|INVF|INUN|AIFD|ORPI|CCPS|REIN|CSDS|UCIT|[A-U])$
+          type: string
+        additional_sector:
+          enum:
+          - ETFT
+          - MMFT
+          - REIT
+          - OTHR
+          type: string
+        responsible_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        small:
+          default: false
+          type: boolean
+        exemption:
+          enum:
+          - none
+          - escb
+          - debt_manager
+          - bis
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_party
+          default: set_sftr_party
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+      required:
+      - command
+      - participant
+      title: SetSftrParty
+      type: object
+    SetSftrPrice:
+      additionalProperties: false
+      description: 'Give a day''s closing price: a bond''s dirty price in percent of nominal, or a share''s in euro.'
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_price
+          default: set_sftr_price
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        day:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+        price:
+          description: a string of up to 6 digits and 6 decimals, like "99.875"
+          pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?)$
+          type: string
+      required:
+      - command
+      - isin
+      - day
+      - price
+      title: SetSftrPrice
+      type: object
+    SetSftrSecurity:
+      additionalProperties: false
+      description: State what reports say of a security.
+      properties:
+        cfi:
+          description: a CFI code of 6 capital letters
+          pattern: ^([A-Z]{6})$
+          type: string
+        issuer_lei:
+          description: an LEI of 20 capital letters and digits
+          pattern: ^([A-Z0-9]{18}[0-9]{2})$
+          type: string
+        issuer_country:
+          default: GR
+          description: a country code like "GR"
+          pattern: ^([A-Z]{2})$
+          type: string
+        quality:
+          default: INVG
+          enum:
+          - INVG
+          - NIVG
+          - NOTR
+          type: string
+        admitted_to_trading:
+          default: true
+          type: boolean
+        segment:
+          default: OEQU
+          enum:
+          - MEQU
+          - OTHR
+          - OEQU
+          type: string
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_sftr_security
+          default: set_sftr_security
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+      required:
+      - command
+      - isin
+      title: SetSftrSecurity
+      type: object
+    SetSystemOperator:
+      additionalProperties: false
+      description: Let an operator send settlement files, for the services named.
+      properties:
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        services:
+          default: multilateral bilateral derivatives lending
+          description: some of multilateral, bilateral, market_files, derivatives and lending, with spaces between
+          pattern: ^(none|(multilateral|bilateral|market_files|derivatives|lending)( (multilateral|bilateral|market_files|derivatives|lending)){0,4})$
+          type: string
+        ccp:
+          default: true
+          type: boolean
+        group_size:
+          default: 1
+          maximum: 1000
+          minimum: 1
+          type: integer
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: set_system_operator
+          default: set_system_operator
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+      required:
+      - command
+      - participant
+      title: SetSystemOperator
       type: object
     SetTariff:
       additionalProperties: false
@@ -4954,6 +10748,113 @@ components:
       required:
       - command
       title: Settle
+      type: object
+    SftrFileRefused:
+      description: One page of the faults of an upload, of which nothing was taken. The pages come before the result.
+      properties:
+        type:
+          const: sftr_file_refused
+          default: sftr_file_refused
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        name:
+          type: string
+        faults:
+          items:
+            $ref: '#/components/schemas/LineFault'
+          type: array
+        last_page:
+          type: boolean
+      required:
+      - type
+      - at
+      - name
+      - faults
+      - last_page
+      title: SftrFileRefused
+      type: object
+    SftrNotice:
+      description: How many of the reader's reports have just gone, and which have newly come to need it.
+      properties:
+        type:
+          const: sftr
+          default: sftr
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        sent:
+          default: 0
+          type: integer
+        exceptions:
+          default: []
+          items:
+            $ref: '#/components/schemas/ReportLine'
+          type: array
+      required:
+      - type
+      - at
+      title: SftrNotice
+      type: object
+    SharesFile:
+      additionalProperties: false
+      description: Produce the file of the shares and accounts on which the operator is authorised.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: shares_file
+          default: shares_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        sequence_number:
+          maximum: 9999999999
+          minimum: 0
+          type: integer
+        share_number_from:
+          default: '%'
+          type: string
+        share_number_to:
+          default: '%'
+          type: string
+        activation_date:
+          description: a date from 1900 to 2199, like "2026-03-10"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2})$
+          type: string
+      required:
+      - command
+      - operator
+      title: SharesFile
       type: object
     Short:
       description: Something a transaction lacks. Account and size are given only for the reader's own.
@@ -5493,6 +11394,55 @@ components:
       - text
       title: SubmitDocument
       type: object
+    SupplySftrFee:
+      additionalProperties: false
+      description: Give the yearly fee, in percent, of an open loan whose interest is a sum.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: supply_sftr_fee
+          default: supply_sftr_fee
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        number:
+          maximum: 999999
+          minimum: 1
+          type: integer
+        year:
+          maximum: 2199
+          minimum: 1900
+          type: integer
+        transaction:
+          description: a transaction id like "20260310-17"
+          pattern: ^([0-9]{8}-[0-9]{1,9})$
+          type: string
+        rate:
+          description: a percentage of up to 3 digits and 4 decimals, like "3.25"
+          pattern: ^([0-9]{1,3}(\.[0-9]{1,4})?)$
+          type: string
+      required:
+      - command
+      - participant
+      - rate
+      title: SupplySftrFee
+      type: object
     Suspend:
       additionalProperties: false
       description: Suspend a participant for up to 30 days, to the end of a day.
@@ -5695,6 +11645,175 @@ components:
       - tariff
       title: TariffNotice
       type: object
+    TimetableNotice:
+      description: 'To every operator: a day''s cycles, after one was added or delayed (E-GEN-02).'
+      properties:
+        type:
+          const: equities_timetable
+          default: equities_timetable
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        day:
+          format: date
+          type: string
+        cycles:
+          items:
+            format: time
+            type: string
+          type: array
+      required:
+      - type
+      - at
+      - day
+      - cycles
+      title: TimetableNotice
+      type: object
+    Unfreeze:
+      additionalProperties: false
+      description: Make a frozen balance available again.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: unfreeze
+          default: unfreeze
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        account:
+          description: a securities account of 10 digits, like "0000000012"
+          pattern: ^([0-9]{10})$
+          type: string
+        operator:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        isin:
+          description: an ISIN of 12 capital letters and digits
+          pattern: ^([A-Z]{2}[A-Z0-9]{9}[0-9])$
+          type: string
+        quantity:
+          maximum: 999999999999999
+          minimum: 1
+          type: integer
+      required:
+      - command
+      - account
+      - isin
+      - quantity
+      title: Unfreeze
+      type: object
+    UploadSftrFile:
+      additionalProperties: false
+      description: A member's file or a repository's feedback, or one part of it. Only feedback has no participant.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: upload_sftr_file
+          default: upload_sftr_file
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        participant:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        kind:
+          enum:
+          - clients
+          - collateral
+          - leis
+          - reports
+          - feedback
+          type: string
+        name:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        part:
+          default: 1
+          maximum: 400
+          minimum: 1
+          type: integer
+        parts:
+          default: 1
+          maximum: 400
+          minimum: 1
+          type: integer
+        content:
+          description: the bytes in base64
+          pattern: ^([A-Za-z0-9+/]*={0,2})$
+          type: string
+      required:
+      - command
+      - kind
+      - name
+      - content
+      title: UploadSftrFile
+      type: object
+    UtiNotice:
+      description: To both parties, when a repo or loan is matched (T-MAP-02).
+      properties:
+        type:
+          const: uti
+          default: uti
+          type: string
+        version:
+          const: 1
+          default: 1
+          type: integer
+        at:
+          description: Athens time, without an offset
+          type: string
+        message_id:
+          type: string
+        transaction:
+          type: string
+        number:
+          type: integer
+        uti:
+          type: string
+        generator:
+          type: string
+      required:
+      - type
+      - at
+      - transaction
+      - uti
+      - generator
+      title: UtiNotice
+      type: object
     WaivePenalty:
       additionalProperties: false
       description: Waive a penalty that has not been paid yet.
@@ -5777,6 +11896,48 @@ components:
       - participant
       - amount
       title: WithdrawCash
+      type: object
+    WithdrawOrder:
+      additionalProperties: false
+      description: Withdraw what is unsettled of a file's leg or order.
+      properties:
+        version:
+          const: 1
+          type: integer
+        message_id:
+          description: 1 to 64 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,64})$
+          type: string
+        command:
+          const: withdraw_order
+          default: withdraw_order
+          type: string
+        by:
+          description: 1 to 200 printable characters
+          pattern: ^([^\x00-\x1f\x7f-\x9f]{1,200})$
+          type: string
+        at:
+          description: an Athens time like "2026-03-10T14:00:00"
+          pattern: ^((19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})$
+          type: string
+        sender:
+          description: a participant code of 4 digits, like "0007"
+          pattern: ^([0-9]{4})$
+          type: string
+        file_id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+        id:
+          description: 1 to 35 letters, digits, `_`, `.` or `-`
+          pattern: ^([A-Za-z0-9][A-Za-z0-9_.-]{0,34})$
+          type: string
+      required:
+      - command
+      - sender
+      - file_id
+      - id
+      title: WithdrawOrder
       type: object
     Withhold:
       additionalProperties: false
