@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from bookentry_cli.nursery import Nursery
 from tests.bench.market import BANKS, Banks, open_market, trades
 from tests.bench.throughput import trades_per_second
 from tests.support.depository import DAY
@@ -41,7 +42,8 @@ def day_of(count):
             live.commands({"command": "advance_clock", "to": f"{DAY}T19:00:00"})
             closing = time.perf_counter() - started
         started = time.perf_counter()
-        with live_system(Path(data)) as live:  # Valkey too, from its append-only file
+        # No process is left over: Python loads the libraries again, and Valkey its append-only file.
+        with Nursery() as cold, live_system(Path(data), parent=cold) as live:
             live.commands({"command": "fund_cash", "participant": BANKS[0], "amount": 1})
             restart = time.perf_counter() - started
     return count / seconds, max(readings), closing, restart

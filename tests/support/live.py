@@ -69,17 +69,19 @@ class LiveSystem:
 
 
 @contextmanager
-def live_system(data, *, redis_url=None, database_url=None, start=DAY, equities=False, **settings):
+def live_system(
+    data, *, redis_url=None, database_url=None, start=DAY, equities=False, parent=None, **settings
+):
     """With no `redis_url`, the embedded Valkey runs under the supervisor, as "valkey".
 
-    The equities market and the registry are started only on request.
+    The equities market and the registry are started only on request. `parent` is another nursery.
     """
     stores = Stores(data, database_url)
     environment = {
         f"BOOKENTRY_{k.upper()}": str(v) for k, v in {"clock": "manual", "start": start, **settings}.items()
     }
     setup = Setup(stores, redis_url, settings=environment, services=SERVICES if equities else BOND_SERVICES)
-    with running(setup, nursery()) as system:
+    with running(setup, parent or nursery()) as system:
         yield LiveSystem(system, stores)
 
 

@@ -16,11 +16,13 @@ from tests.faults.campaign import outcome, plan, runs, trapped, week
 from tests.faults.campaign.rig import TrappingNursery
 from tests.support.servers import EmbeddedPostgres
 
+#: Its week has every kind of transaction, a paid fee and a paid penalty. Another seed's may lack one.
+_USUAL_SEED = 2026
 _TRIP_SIZE = 40
 
 
 @click.command(help=__doc__)
-@click.option("--seed", default=2026, show_default=True, help="Chooses the week and the faults.")
+@click.option("--seed", default=_USUAL_SEED, show_default=True, help="Chooses the week and the faults.")
 @click.option("--rounds", default=1, type=click.IntRange(1, 10), help="How often the whole plan strikes.")
 @click.option(
     "--faults", "most", type=click.IntRange(1), help="Only this many on each store, drawn from the plan."
@@ -34,8 +36,12 @@ def main(seed, rounds, most, stores, without, out):
     with TrappingNursery() as nursery:
         busy = week.write(scratch / "week", seed)
         undisturbed = runs.play(scratch / "undisturbed", nursery, busy, size, {})
-        if unfit := undisturbed.failures(undisturbed) or [*outcome.lacks(undisturbed.ended)]:
-            raise click.ClickException(f"The undisturbed week in {scratch} is no fair test: {unfit}")
+        if failed := undisturbed.failures(undisturbed):
+            raise click.ClickException(f"The undisturbed week in {scratch} failed: {failed}")
+        if lacking := ", ".join(outcome.lacks(undisturbed.ended)):
+            if seed == _USUAL_SEED:
+                raise click.ClickException(f"The week in {scratch} is no fair test: it lacks {lacking}.")
+            print(f"This seed's week lacks {lacking}.")
         notices = sum(map(len, undisturbed.ended.heard.values()))
         print(f"Undisturbed: {len(busy.messages)} messages and {notices} notices")
         for store in stores:
