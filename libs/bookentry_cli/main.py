@@ -1,6 +1,8 @@
 """The entry point. Exit statuses: 0 done, 1 refused or failed, 2 bad arguments or unreadable input."""
 
+import io
 import signal
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -81,4 +83,6 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as it is under nohup
         signal.signal(signal.SIGHUP, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Greek name must not crash a terminal that lacks Greek
+        sys.stdout.reconfigure(errors="backslashreplace")
     bookentry(prog_name="bookentry")

@@ -3,6 +3,7 @@ import json
 from click.testing import CliRunner
 
 from bookentry_cli.main import bookentry
+from tests.support import command
 from tests.support.command import ROOT
 
 CASE = ROOT / "tests" / "scenarios" / "cases" / "swift-sale-messages"
@@ -36,3 +37,12 @@ def test_check_names_each_faulty_row_and_needs_no_system(tmp_path):
         "B-ID-5",
     )
     assert invoke("submit", CASE / "02-sale.fin", "--check", *DIRECTORY).exit_code == 0
+
+
+def test_a_terminal_without_greek_gets_escapes_and_no_traceback(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    rows = "code,sender,number,original_year,original_number\n90,\u03a9,1,2026,1\n"
+    (tmp_path / "rows.csv").write_text(rows, encoding="utf-8")
+    said = command.bookentry("submit", "--check", tmp_path / "rows.csv", expect=1)
+    assert "\\u03a9" in said
+    assert "Traceback" not in said
