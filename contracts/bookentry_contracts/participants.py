@@ -1,5 +1,6 @@
 """Who takes part, and on what terms (B-MEM-1, B-MEM-2, B-ACC-5)."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Annotated, Literal
 
@@ -87,3 +88,8 @@ class Participant(Applicant):
     leaves_on: Day | None = None
     #: Who takes over its securities after a voluntary exit.
     successor: ParticipantCode | None = None
+
+
+def present_holders(sharing: Sequence[Participant]) -> list[str]:
+    """The codes of those who share a BIC. One that has left counts only if nobody has taken its BIC over."""
+    return [each.code for each in [p for p in sharing if p.standing is not Standing.ENDED] or sharing]

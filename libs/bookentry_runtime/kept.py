@@ -164,8 +164,6 @@ class Archive(Generic[V]):
         self._changed[key] = value
 
     def _flush(self) -> None:
-        if not (self._changed or self._fetched):
-            return
         new: list[tuple[str, str]] = []
         known: list[tuple[str, str]] = []
         for key, value in self._changed.items():

@@ -93,18 +93,16 @@ class Server:
             self._vitals.come_round()
             try:
                 await self._term()
-            except FencedError:
-                self._report("another instance has taken over")
             except Exception as error:
-                if not is_outage(error):
+                if is_outage(error):
+                    self._vitals.role = "starting"
+                    self._metrics.reconnects["store"].inc()
+                    self._report(f"the database failed: {summary(error)}")
+                elif isinstance(error, FencedError) or self._lease.is_taken_over():
                     # A replaced writer can run into its successor's rows before it comes to the fence.
-                    if not self._lease.is_taken_over():
-                        raise
                     self._report("another instance has taken over")
-                    continue
-                self._vitals.role = "starting"
-                self._metrics.reconnects["store"].inc()
-                self._report(f"the database failed: {summary(error)}")
+                else:
+                    raise
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def _term(self) -> None:

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import Column, Connection, Executable, Select, Table, delete, tuple_
+from sqlalchemy import Column, ColumnElement, Connection, Executable, Select, Table, delete, tuple_
 from sqlmodel import SQLModel
 
 from bookentry_runtime.database import begin_writing, is_postgres
@@ -29,6 +29,11 @@ def chunks(items: Sequence[Any], size: int = _KEYS_PER_STATEMENT) -> Iterator[li
     remaining = iter(items)
     while chunk := list(islice(remaining, size)):
         yield chunk
+
+
+def unindexed(column: ColumnElement[Any]) -> ColumnElement[Any]:
+    """The same text, in a form that cannot tempt the database into a worse index."""
+    return column.concat("")
 
 
 def paged(

@@ -10,9 +10,10 @@ from pathlib import Path
 from bookentry_cli.nursery import Nursery
 from tests.bench.market import BANKS, Banks, open_market, trades
 from tests.bench.throughput import trades_per_second
+from tests.support.command import descendants_of
 from tests.support.depository import DAY
 from tests.support.live import live_system
-from tests.support.processes import descendants, megabytes
+from tests.support.processes import megabytes
 
 
 @contextmanager
@@ -22,7 +23,7 @@ def watching_memory():
 
     def watch():
         while not done.wait(1):
-            readings.append(sum(map(megabytes, descendants(os.getpid()))))
+            readings.append(sum(map(megabytes, descendants_of(os.getpid()))))
 
     watcher = threading.Thread(target=watch)
     watcher.start()

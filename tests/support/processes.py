@@ -1,7 +1,6 @@
 """What a process has used, as Linux tells it."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 
 
@@ -20,17 +19,6 @@ def megabytes(pid):
         return _kilobytes(pid, "smaps_rollup", "Pss:") / 1024
     except (OSError, StopIteration):  # it has just ended
         return 0
-
-
-def descendants(pid):
-    parents = {}
-    for stat in Path("/proc").glob("[0-9]*/stat"):
-        with suppress(OSError):
-            parents[int(stat.parent.name)] = int(stat.read_text().rpartition(")")[2].split()[1])
-    found = [pid]
-    for parent in found:
-        found += [child for child, own in parents.items() if own == parent]
-    return found[1:]
 
 
 def cpu_seconds(pid):

@@ -11,7 +11,7 @@ from bookentry_contracts.identifiers import (
     split_account,
     subsidiary_of,
 )
-from bookentry_contracts.participants import Participant, Standing
+from bookentry_contracts.participants import Participant, present_holders
 from bookentry_formats.documents import DEPOSITORY_BIC
 from bookentry_formats.xml_documents import Node
 
@@ -72,9 +72,7 @@ class Parties:
         bics = {code: full_bic(known.bic) for code, known in self.participants.items() if known.bic}
         exact = [code for code, bic in bics.items() if bic == full_bic(text)]
         if codes := exact or [code for code, bic in bics.items() if bic[:8] == text[:8]]:
-            # A successor may have taken over the BIC of a participant that has left.
-            present = [code for code in codes if self.participants[code].standing is not Standing.ENDED]
-            return sorted(present or codes)
+            return sorted(present_holders([self.participants[code] for code in codes]))
         raise named.refused("is not the BIC of a participant")
 
     def code(self, named: Node) -> str:

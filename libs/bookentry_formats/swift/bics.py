@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from bookentry_contracts.identifiers import full_bic, is_subsidiary, subsidiary_of
-from bookentry_contracts.participants import Participant, Standing
+from bookentry_contracts.participants import Participant, present_holders
 
 
 def holders(bic: str, participants: Mapping[str, Participant]) -> list[str]:
@@ -15,8 +15,7 @@ def holders(bic: str, participants: Mapping[str, Participant]) -> list[str]:
             if p.bic and full_bic(p.bic) == wanted and not is_subsidiary(p.code)
         ]
         if found:
-            # A successor may have taken over the BIC of a participant that has left.
-            return [p.code for p in [p for p in found if p.standing is not Standing.ENDED] or found]
+            return present_holders(found)
     return []
 
 

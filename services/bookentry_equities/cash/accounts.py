@@ -20,8 +20,8 @@ from bookentry_equities.cash.agent import CashAccount, unclaimed
 from bookentry_equities.money import WITH_THREE_DECIMALS, amount_of, cents_of, check_amount
 
 _AGREED = ("operator", "bank", "account_type", "currency")
-#: For each operator or bank, so that unanswered reports cannot pile up.
 _REPORT_WAITS = timedelta(days=30)
+#: For each operator or bank, so that unanswered reports cannot pile up.
 _MOST_REPORTS_WAITING = 100
 
 

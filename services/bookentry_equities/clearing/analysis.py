@@ -35,10 +35,7 @@ def _mismatch(book: Book, leg: Leg, request: Analyse) -> Code | None:
         (Code.NOT_A_CLEARER, sender.clearer),
         (Code.NOT_THE_CLEARER, request.clearer_code == sender.code and leg.operator == request.operator),
         (Code.WRONG_SETTLEMENT_DATE, request.settlement_date == leg.settlement_date),
-        (
-            Code.WRONG_SECURITY,
-            (request.isin, request.ticker) == (leg.isin, ticker),
-        ),
+        (Code.WRONG_SECURITY, (request.isin, request.ticker) == (leg.isin, ticker)),
         (Code.WRONG_EXECUTING_MEMBER, request.member_code == operators[leg.member].code),
         (Code.WRONG_TRADE_TYPE, request.trade_type == _trade_type(leg)),
     )

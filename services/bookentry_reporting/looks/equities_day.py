@@ -11,9 +11,9 @@ from sqlalchemy import func, or_, select, text
 from bookentry_contracts.looks import EquitiesToday, Filters
 from bookentry_reporting.equities.paged_documents import PagedDocuments, latest_first
 from bookentry_reporting.looks import equities
-from bookentry_reporting.looks.paging import unindexed
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.tables import NOT_SETTLED
+from bookentry_runtime.store import unindexed
 
 _MOST_CYCLES, _MOST_ACCOUNTS = 100, 8
 

@@ -3,9 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
-from typing import Any, Literal, TypeVar
-
-from sqlalchemy import ColumnElement
+from typing import Literal, TypeVar
 
 from bookentry_contracts.looks import Column, Filters, Refused, Row, Table
 
@@ -35,11 +33,6 @@ def _cell(value: object) -> str | int | None:
     if isinstance(value, Decimal):
         return format(value, "f")
     return value if value is None or isinstance(value, int) else str(value)
-
-
-def unindexed(column: ColumnElement[Any]) -> ColumnElement[Any]:
-    """The same text, in a form that cannot tempt the database into a worse index."""
-    return column.concat("")
 
 
 def cursor(filters: Filters) -> int | None:

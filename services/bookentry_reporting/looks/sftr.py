@@ -6,12 +6,12 @@ from typing import Any
 from sqlalchemy import ColumnElement, select, true
 
 from bookentry_contracts.looks import Filters, Look, SftrRecords, SftrStory, Table
-from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor, unindexed
+from bookentry_reporting.looks.paging import RefusedError, by_key, columns, cursor
 from bookentry_reporting.looks.sftr_counts import UNSENT, count, in_state
 from bookentry_reporting.looks.sources import Sources
 from bookentry_reporting.sftr import tables
 from bookentry_reporting.sftr.reports import TABLE
-from bookentry_runtime.store import table_of
+from bookentry_runtime.store import table_of, unindexed
 
 _RECORDS, _FILES = table_of(tables.SftrRecords), table_of(tables.SftrFiles)
 _UNDELIVERED = table_of(tables.SftrUndelivered)

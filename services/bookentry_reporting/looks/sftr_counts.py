@@ -5,9 +5,8 @@ from datetime import date
 from sqlalchemy import ColumnElement, func, select
 
 from bookentry_contracts.looks import MOST_COUNTED
-from bookentry_reporting.looks.paging import unindexed
 from bookentry_reporting.sftr.reports import TABLE
-from bookentry_runtime.store import Store
+from bookentry_runtime.store import Store, unindexed
 
 #: The states of a report that the repository does not have. They are live work, and so are few.
 UNSENT = ("due", "held", "rejected")

@@ -9,16 +9,15 @@ from sqlalchemy import Connection, Select, bindparam, func, select, update
 
 from bookentry_formats.sftr.writing import write_file
 from bookentry_reporting.sftr.tables import SftrFiles, SftrRecords, SftrReports
-from bookentry_runtime.store import Store, paged, table_of
+from bookentry_runtime.store import Store, paged, table_of, unindexed
 
 _FILES, _RECORDS, _REPORTS = table_of(SftrFiles), table_of(SftrRecords), table_of(SftrReports)
 _ATTEMPTS = select(_RECORDS).join(_REPORTS, _REPORTS.c.id == _RECORDS.c.report).order_by(_RECORDS.c.report)
 _BY_ID = _ATTEMPTS.where(_RECORDS.c.record_id == bindparam("id"))
 _BY_SUBJECT = _ATTEMPTS.where(_REPORTS.c.subject == bindparam("subject"))
 _BY_BOTH = _BY_SUBJECT.where(_RECORDS.c.record_id == bindparam("id"))
-# As expressions, these two columns cannot tempt SQLite away from the index of subjects.
-_IN_FILES = _BY_SUBJECT.where(_RECORDS.c.file.concat("").in_(bindparam("files", expanding=True)))
-_AWAITING = _BY_SUBJECT.where(_REPORTS.c.state.concat("") == "sent")
+_IN_FILES = _BY_SUBJECT.where(unindexed(_RECORDS.c.file).in_(bindparam("files", expanding=True)))
+_AWAITING = _BY_SUBJECT.where(unindexed(_REPORTS.c.state) == "sent")
 _STEM = re.compile("[0-9]{8}-[a-z]{1,10}-auth[0-9]{3}-[0-9]{1,9}")
 
 

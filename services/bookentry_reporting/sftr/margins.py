@@ -32,10 +32,11 @@ def take_figures(office: Office, command: SetSftrMargin, today: date) -> Outcome
 
 def _file_late(office: Office, command: SetSftrMargin) -> None:
     """A lending portfolio's day without figures was skipped, where any other's is held."""
+    named = command.member, command.account
     if command.day not in office.clearing.margin_days:
         for each in office.clearing.portfolios:
-            if each.lending_only and each.holder.portfolio == f"{command.member}/{command.account or ''}":
-                _file(office, each, command.day)
+            if each.lending_only and (each.holder.member, each.holder.account) == named:
+                _file(office, each, command.day, late=True)
 
 
 def close_day(office: Office, day: date) -> None:
@@ -64,13 +65,13 @@ def file_due(office: Office, now: datetime) -> bool:
     return bool(due)
 
 
-def _file(office: Office, portfolio: Portfolio, day: date) -> None:
+def _file(office: Office, portfolio: Portfolio, day: date, *, late: bool = False) -> None:
     holder = portfolio.holder
     payments = [each.settlement for each in figures(office, holder, day) if each.settlement]
     if portfolio.lending_only and not (sum(payments) or portfolio.emptied):
         return
     for role, thread in positions.threads(office, holder, day, portfolio_code(office, holder), "auth.070"):
-        if portfolio.lending_only and office.reports.has_any(thread, TABLE.c.event_date == day):
+        if late and office.reports.has_any(thread, TABLE.c.event_date == day):
             continue
         facts = MarginFacts(
             role=role, holder=holder, lending_only=portfolio.lending_only, emptied=portfolio.emptied

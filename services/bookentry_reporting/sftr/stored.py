@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import Select, select
 
 from bookentry_runtime.kept import adapter
 from bookentry_runtime.store import Store, table_of
@@ -16,12 +16,10 @@ _PAGE = 500
 class Stored(Generic[V]):
     def __init__(self, store: Store, model: type[Document], kind: Any) -> None:
         self._store, self._model, self._codec = store, model, adapter(kind)
-        self._table = table = table_of(model)
-        self._by_key = select(table.c.body).where(table.c.key == bindparam("key"))
+        self._table = table_of(model)
 
     def get(self, key: str) -> V | None:
-        body = self._store.connection.execute(self._by_key, {"key": key}).scalar()
-        return None if body is None else self._read(body)
+        return next((self._read(body) for _, body in self._store.fetch(self._model, [key])), None)
 
     def put(self, key: str, value: V) -> None:
         self._store.replace(self._model, [(key, self._codec.dump_json(value, exclude_none=True).decode())])

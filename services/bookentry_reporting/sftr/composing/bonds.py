@@ -1,5 +1,6 @@
 """The fields of a bond repo, buy/sell-back or loan (T-MAP-01, T-MAP-04). Both sides' come from one trade."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -46,7 +47,7 @@ def entity(office: Office, trade: Trade, side: Side) -> Entity:
 
 
 def fill(sheet: Sheet, facts: BondFacts) -> Exempt | None:
-    office, trade = sheet.office, facts.trade
+    office, trade = sheet.office, _with_first_prices(sheet, facts.trade)
     sides = (trade.taker, trade.giver) if facts.takes else (trade.giver, trade.taker)
     own, other = (entity(office, trade, side) for side in sides)
     if sides[1].client and isinstance(other.code, Lacking):  # whose account it is, is its own business
@@ -74,11 +75,15 @@ def fill(sheet: Sheet, facts: BondFacts) -> Exempt | None:
     return None
 
 
+def _with_first_prices(sheet: Sheet, trade: Trade) -> Trade:
+    """T-MAP-04 fixes them at conclusion. The trade may have got them after this report was filed."""
+    if standing := sheet.office.trades.get(trade_key(trade.id)):
+        return replace(trade, first_prices=standing.first_prices)
+    return replace(trade, first_prices={}) if sheet.report.action == "CORR" else trade
+
+
 def _first_price(sheet: Sheet, trade: Trade, isin: str) -> Decimal | Lacking:
-    """T-MAP-04 fixes it at conclusion. The trade may have got it after this report was filed."""
-    standing = sheet.office.trades.get(trade_key(trade.id))
-    fixed = (standing or trade).first_prices if standing or sheet.report.action != "CORR" else {}
-    return fixed.get(isin) or sheet.price(isin, trade.trade_date)
+    return trade.first_prices.get(isin) or sheet.price(isin, trade.trade_date)
 
 
 def _term(trade: Trade) -> Values:
