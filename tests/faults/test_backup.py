@@ -37,9 +37,8 @@ def finish_the_day(live):
 
 
 @pytest.mark.rule("B-REP-3")
-@pytest.mark.parametrize(
-    "direction", ["sqlite to postgresql", pytest.param("postgresql to sqlite", marks=pytest.mark.long)]
-)
+@pytest.mark.parametrize("direction", ["sqlite to postgresql", "postgresql to sqlite"])
+@pytest.mark.long
 def test_a_restored_system_verifies_and_finishes_the_day(tmp_path, postgres_url, direction):
     source, target = (postgres_url if name == "postgresql" else None for name in direction.split(" to "))
     with live_system(tmp_path / "first", database_url=source) as first:

@@ -56,9 +56,10 @@ def test_a_disturbed_week_ends_as_the_undisturbed_one(failures_under, tmp_path, 
     ("guard", "harm"),
     [
         ("message-ids", harms.messages_sent_again),
-        pytest.param("sequence-numbers", harms.entries_published_again, marks=pytest.mark.long),
+        ("sequence-numbers", harms.entries_published_again),
     ],
 )
+@pytest.mark.long
 def test_the_campaign_fails_without_de_duplication(failures_under, tmp_path, guard, harm):
     faults = [Fault(harm, "intake", Point.READ)] * 3
     assert failures_under(tmp_path, faults, settings={trapped.WITHOUT: guard})

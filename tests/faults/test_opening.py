@@ -3,6 +3,8 @@
 import json
 from decimal import Decimal
 
+import pytest
+
 from bookentry_contracts.identifiers import greek_isin
 from bookentry_contracts.notices import BalancesAnswer, InvoiceNotice
 from bookentry_contracts.queries import BalancesQuery, InvoiceQuery
@@ -13,6 +15,7 @@ SIDE = ("corporate_actions", "fees")
 MONTHLY = greek_isin("0199003")
 
 
+@pytest.mark.long
 def test_killing_them_before_during_and_after_openings_changes_no_payment(tmp_path):
     def cash():
         entries = live.operator.ask(BalancesQuery(), BalancesAnswer)[0].balances

@@ -33,6 +33,7 @@ def redis_cli(words, urls):
         return str(client.execute_command(*words[3:]))
 
 
+@pytest.mark.long
 def test_the_readme_settles_a_trade_and_verify_notices_an_altered_balance(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (start,) = readme_lines("bookentry up")
@@ -86,6 +87,7 @@ def test_an_operator_and_a_bank_work_by_command_and_carry_on_after_a_restart(tmp
     assert "Is the system running?" in run("balances", expect=1)
 
 
+@pytest.mark.long
 def test_a_run_leaves_no_process_behind_on_ctrl_c(tmp_path):
     with subprocess.Popen(
         [*COMMAND, "demo"], cwd=tmp_path, env=environment(), stderr=subprocess.DEVNULL

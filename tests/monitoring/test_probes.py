@@ -15,6 +15,7 @@ from tests.support.depository import DAY
 from tests.support.live import eventually, live_system
 
 
+@pytest.mark.long
 def test_every_service_shows_its_health_and_a_waiting_opening_is_no_fault(tmp_path):
     base = free_ports(len(SERVICES))
     ports = {name: base + place for place, name in enumerate(SERVICES)}

@@ -58,6 +58,7 @@ def test_over_a_bonds_whole_life_the_issuer_pays_exactly_what_the_holders_receiv
     assert sum(Decimal(row["quantity"]) for row in paid) == sum(map(Decimal, received)) == 3_360_000
 
 
+@pytest.mark.long
 def test_a_run_on_given_servers_gives_the_same_files(tmp_path, redis_url, postgres_url):
     case = CASES / "core-queue-and-gridlock"
     check(case, tmp_path / "given", "--redis-url", redis_url, "--database-url", postgres_url)
